@@ -14,7 +14,7 @@ closed AS (
     l.middle_id,
     l.twice AS lowest_twice,
     m.twice AS middle_twice,
-    array_intersect(l.above, m.above) AS tops
+    array_intersect(m.above, l.above) AS tops -- Spark hashes the second list, which tends to be the shorter.
   FROM sides AS l
   JOIN IDENTIFIER(:middle) AS m ON m.id = l.middle_id
 ),

@@ -131,5 +131,11 @@ class GraphCache:
 def _kept_edges(work: Workspace, tables: GraphTables) -> Stored:
     placement = tables.placement
     if placement is None:
-        return work.keep(tables.edges, tables.generation, by_key(work, "src"))
+        # Sorted as GraphX sorts them, they become adjacency lists in one pass.
+        spread = by_key(work, "src")
+        return work.keep(
+            tables.edges,
+            tables.generation,
+            lambda edges, rows: spread(edges, rows).sortWithinPartitions("src"),
+        )
     return work.keep(tables.edges, tables.generation, lambda edges, _: placement.applied(edges))

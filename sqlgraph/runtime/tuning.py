@@ -17,6 +17,8 @@ _SETTINGS = {
     "spark.sql.ui.explainMode": "simple",
     # Equal stages then share a class, which the JVM has already compiled.
     "spark.sql.codegen.useIdInClassName": "false",
+    # Beyond 128 keys that operator sorts anyway, even rows that are sorted already.
+    "spark.sql.execution.useObjectHashAggregateExec": "false",
     # Compressing ids takes longer than all the rest of caching them.
     "spark.sql.inMemoryColumnarStorage.compressed": "false",
 }

@@ -104,7 +104,7 @@ def contracted(run: Run, first: Stored, progress: Loop, ids: DataFrame | None = 
     """
     edges, *rounds = progress.resumed("contraction") or [first]
     while edges.rows:
-        roots = _roots(run, run.checkpoint(run.sql("components_hook", edges=edges.df)))
+        roots = _roots(run, edges)
         fewer = run.sql("components_contract", edges=edges.df, roots=run.lookup(roots.df, roots.bytes))
         previous, edges = edges, run.checkpoint(fewer)
         if previous is not first:
@@ -143,13 +143,18 @@ def _in_partitions(run: Run, progress: Loop) -> DataFrame:
         partitions = fewer
 
 
-def _roots(run: Run, parents: Stored) -> Stored:
+def _roots(run: Run, edges: Stored) -> Stored:
+    def jumped(parents: DataFrame, size: int) -> DataFrame:
+        return run.sql("components_jump", parents=parents, ancestors=run.lookup(parents, size))
+
+    hooks, metrics = run.sql("components_hook", edges=edges.df), {"climbing": F.count_if("climbing")}
+    if run.is_tiny(edges.bytes):  # Hooking twice then costs less than planning another query.
+        parents = run.checkpoint(jumped(hooks, edges.bytes), metrics)
+    else:
+        parents = run.checkpoint(hooks)
+    is_saved = run.resume_folder is not None  # A manifest can list only checkpoints.
     while parents.rows and parents.metrics.get("climbing", True):
-        jumped = run.sql(
-            "components_jump", parents=parents.df, ancestors=run.lookup(parents.df, parents.bytes)
-        )
-        is_saved = run.resume_folder is not None  # A manifest can list only checkpoints.
-        parents = run.advance(parents, jumped, {"climbing": F.count_if("climbing")}, cut=is_saved)
+        parents = run.advance(parents, jumped(parents.df, parents.bytes), metrics, cut=is_saved)
     return parents
 
 

@@ -22,6 +22,9 @@ from sqlgraph.kernels.components import least_in_component
 from sqlgraph.runtime.progress import Progress
 from sqlgraph.runtime.stored import Stored
 
+# A trim costs as much as a step of colouring, which also removes what it would.
+_TRIM_FROM_ONE_IN = 16
+
 
 @algorithm(steps="strong", groups="component")
 def strongly_connected_components(g: Graph, *, output: str = "component") -> DataFrame:
@@ -82,8 +85,9 @@ def _colour(run: Run, progress: Loop, edges: Stored, roots: Stored) -> Stored:
     metrics = {"active": F.count_if("active")}
     while edges.rows:
         labels = run.checkpoint(run.sql("strong_passable", edges=edges.df), metrics)
-        if labels.metrics["active"] < labels.rows:
-            progress.step(labels.rows - labels.metrics["active"])
+        dead_ends = labels.rows - labels.metrics["active"]
+        if dead_ends * _TRIM_FROM_ONE_IN >= labels.rows:
+            progress.step(dead_ends)
             passable = run.lookup(labels.df.where("active").select("id"), labels.bytes)
             left = run.sql("strong_trim", edges=edges.df, passable=passable)
         else:

@@ -117,3 +117,10 @@ def test_more_paths_than_a_double_can_count():
 def test_no_edges(engine, compute, alone):
     one, none = compute(graph([], [1], engine=engine)), compute(graph([], engine=engine))
     assert (one.collect(), none.collect(), none.dtypes) == ([(1, alone)], [], one.dtypes)
+
+
+def test_strong_components_with_too_few_dead_ends_to_trim():
+    cycles = [edge for id in range(2, 62, 2) for edge in ((id, id + 1), (id + 1, id))]
+    edges = [*cycles, (0, 2), (0, 4), (3, 4), (5, 1), (7, 1)]
+    expected = {id: min(ids) for ids in nx.strongly_connected_components(nx.DiGraph(edges)) for id in ids}
+    assert by_id(sg.strongly_connected_components(graph(edges, engine="sql"))) == expected

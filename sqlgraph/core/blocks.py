@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 
 from sqlgraph.core.engines import may_run_kernels, memory_budget
 from sqlgraph.core.run import FEW_PARTITIONS, Run
@@ -47,11 +48,15 @@ class BlockGraph(VertexIndex):
             and may_run_kernels(run)
         ):
             return None
-        blocks, vertices = run.prepared("blocks", lambda work: _packed(run, work))
+        blocks = run.prepared("blocks", lambda work: _packed(run, work))
+        if not _fits(run, blocks.metrics["most_ids"], 0, values):
+            return None
+        every = run.sql("block_vertices", blocks=blocks.df, listed=run.listed_ids())
+        vertices = run.prepared("block vertices", lambda work: work.checkpoint(every))
         if not _fits(run, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
             return None
         _log.info("%s runs kernels in partitions: %s vertices fit the client", run.name, f"{vertices.rows:,}")
-        return BlockGraph(run, blocks, vertices.df)
+        return BlockGraph(run, blocks.df, vertices.df)
 
     def __init__(self, run: Run, blocks: DataFrame, vertices: DataFrame) -> None:
         rows = to_arrow(run.tuned(vertices))
@@ -91,18 +96,18 @@ class BlockGraph(VertexIndex):
         # Unless its in-edges lie together, every partition may answer for every vertex.
         partitions = self._run.partitions(self._run.edges.rows)
         pieces = 1 if partitions <= FEW_PARTITIONS else _PIECES_IN_A_PARTITION * partitions
-        schema = "piece int, src binary, dst binary, shares binary"
         divisor = self._divisor if self._is_weighted else None
-        steps = in_partitions(self._blocks, kernel.renumbered, schema, self.ids, divisor, direction, pieces)
+        steps = in_partitions(
+            self._blocks, kernel.renumbered, kernel.STEPS, self.ids, divisor, direction, pieces
+        )
         return work.checkpoint(steps if pieces == 1 else steps.repartition(partitions, "piece")).df
 
 
-def _packed(run: Run, work: Workspace) -> tuple[DataFrame, Stored]:
-    """The blocks, and each vertex's `id` and `out_weight`."""
+def _packed(run: Run, work: Workspace) -> Stored:
     id_type = run.tables.id_type.simpleString()
     schema = f"ids array<{id_type}>, out_weights array<double>, src binary, dst binary, weights binary"
-    blocks = work.checkpoint(in_partitions(run.edges.df, kernel.packed, schema)).df
-    return blocks, work.checkpoint(run.sql("block_vertices", blocks=blocks, listed=run.listed_ids()))
+    blocks = in_partitions(run.edges.df, kernel.packed, schema)
+    return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
 
 
 def _fits(run: Run, vertices: int, id_bytes: int, values: int) -> bool:

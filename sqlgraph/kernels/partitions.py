@@ -8,15 +8,16 @@ from typing import Any, TypeVar
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
+from scipy.sparse import csr_matrix
 
 from sqlgraph.kernels.components import least_in_component
 from sqlgraph.kernels.numbering import Positions, number_vertices, positions_among
-from sqlgraph.kernels.sparse import Floats
+from sqlgraph.kernels.sparse import Floats, by_rows
 
 Batches = Iterable[pa.RecordBatch]
 Amount = TypeVar("Amount", np.float64, np.bool_)
 
+STEPS = "piece int, receivers binary, starts binary, senders binary, shares binary"
 RECEIVED = "receivers binary, sums binary"
 
 _MOST_BYTES_IN_A_BLOCK = 64 << 20
@@ -61,8 +62,9 @@ def packed(edges: Batches) -> Iterator[pa.RecordBatch]:
 def renumbered(
     blocks: Batches, ids: pa.Array, out_weight: Floats | None, direction: str, pieces: int
 ) -> Iterator[pa.RecordBatch]:
-    """`packed` edges as steps in a direction between positions among all the ids, split by destination.
+    """`packed` edges as `STEPS` in a direction between positions among all the ids, split by receiver.
 
+    A row holds compressed rows of a matrix, which are half the bytes of its edges.
     With `out_weight`, each step has its share of that. The direction must then be "out".
     """
     for batch in blocks:
@@ -75,9 +77,17 @@ def renumbered(
                 src, dst = np.append(src, dst), np.append(dst, src)
             weights = unpacked(batch["weights"][row], np.float64)
             shares = weights if out_weight is None else weights / out_weight[src]
-            for piece, at in enumerate(_split(dst, pieces)):
-                part = shares[at] if len(shares) else shares
-                yield _row(piece=pa.array([piece], pa.int32()), src=src[at], dst=dst[at], shares=part)
+            matrix = by_rows(len(ids), dst, src, shares if len(shares) else np.ones(len(src), bool))
+            receivers = np.flatnonzero(np.diff(matrix.indptr)).astype(np.int32)
+            for piece, at in enumerate(_split(receivers, pieces)):
+                part = matrix[receivers[at]]
+                yield _row(
+                    piece=pa.array([piece], pa.int32()),
+                    receivers=receivers[at],
+                    starts=part.indptr.astype(np.int32),
+                    senders=part.indices.astype(np.int32),
+                    shares=part.data if len(shares) else shares,
+                )
 
 
 def received(steps: Batches, amounts: NDArray[Amount]) -> Iterator[pa.RecordBatch]:
@@ -86,28 +96,21 @@ def received(steps: Batches, amounts: NDArray[Amount]) -> Iterator[pa.RecordBatc
     Flags add up as `or` does.
     """
     size, sums = len(amounts), np.zeros_like(amounts)
-    for batch in filter(len, steps):
-        src, dst, shares = (
-            _joined(batch[name], kind)
-            for name, kind in (("src", np.int32), ("dst", np.int32), ("shares", np.float64))
-        )
-        sums += (
-            coo_matrix(
-                (shares if len(shares) else np.ones(len(src), amounts.dtype), (dst, src)), (size, size)
+    for batch in steps:
+        for row in range(len(batch)):
+            receivers, starts, senders = (
+                unpacked(batch[name][row], np.int32) for name in ("receivers", "starts", "senders")
             )
-            @ amounts
-        )
+            shares = unpacked(batch["shares"][row], np.float64)
+            entries = shares if len(shares) else np.ones(len(senders), amounts.dtype)
+            if len(receivers):
+                sums[receivers] += csr_matrix((entries, senders, starts), (len(receivers), size)) @ amounts
     receivers = np.flatnonzero(sums.reshape(size, -1).any(axis=1))
     yield _row(receivers=receivers.astype(np.int32), sums=sums[receivers])
 
 
 def unpacked(value: pa.Scalar, kind: type[np.generic]) -> NDArray[Any]:
     return np.frombuffer(value.as_buffer(), kind)
-
-
-def _joined(values: pa.Array, kind: type[np.generic]) -> NDArray[Any]:
-    arrays = [unpacked(value, kind) for value in values]
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def _row(**columns: NDArray[Any] | pa.Array) -> pa.RecordBatch:
@@ -118,10 +121,10 @@ def _row(**columns: NDArray[Any] | pa.Array) -> pa.RecordBatch:
     return pa.record_batch(arrays, list(columns))
 
 
-def _split(dst: Positions, pieces: int) -> Sequence[Positions | slice]:
+def _split(receivers: Positions, pieces: int) -> Sequence[Positions | slice]:
     if pieces == 1:
         return [slice(None)]
-    piece = (dst % pieces).astype(np.min_scalar_type(pieces))  # NumPy sorts narrow integers in linear time.
+    piece = (receivers % pieces).astype(np.min_scalar_type(pieces))  # Narrow integers sort in linear time.
     return np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
 
 

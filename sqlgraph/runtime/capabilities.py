@@ -74,10 +74,11 @@ def can_bind_dataframes(spark: SparkSession) -> bool:
 @_probe
 def can_run_kernels(spark: SparkSession) -> bool:
     """Whether the executors' Python can run a kernel on the client's arrays."""
-    edge = spark.range(0, 1, 1, 1).select(
-        *[F.lit(bytes(4)).alias(end) for end in ("src", "dst")], F.lit(b"").alias("shares")
+    self_loop = {"receivers": [0], "starts": [0, 1], "senders": [0], "shares": []}
+    steps = spark.range(0, 1, 1, 1).select(
+        *[F.lit(np.array(values, np.int32).tobytes()).alias(name) for name, values in self_loop.items()]
     )
-    return len(in_partitions(edge, received, RECEIVED, np.ones(1)).collect()) == 1
+    return len(in_partitions(steps, received, RECEIVED, np.ones(1)).collect()) == 1
 
 
 @_probe

@@ -8,8 +8,8 @@
 -- One row is one vertex that received something.
 WITH sent AS (
   SELECT :scale * coalesce(s.amount, 0D) + :base AS amount, l.targets, l.out_weight
-  FROM IDENTIFIER(:links) AS l
-  LEFT JOIN IDENTIFIER(:senders) AS s ON s.id = l.id
+  FROM IDENTIFIER(:senders) AS s
+  RIGHT JOIN IDENTIFIER(:links) AS l ON s.id = l.id
 )
 SELECT target.dst AS id, sum(amount * (target.weight / out_weight)) AS amount
 FROM (SELECT * FROM sent WHERE amount > 0) LATERAL VIEW explode(targets) AS target

@@ -40,7 +40,7 @@ class Adjacency:
         properties = [name for name in self._reads.of(self.end) if name != "id"]
         own = [f"own_{name}" for name in positional(len(properties))]
         owners = vertices.select("id", *map(column, properties)).toDF("owner", *own)
-        rows = self._unlisted(self._lists.join(owners, F.col("id") == F.col("owner")), own)
+        rows = self._unlisted(owners.join(self._lists, F.col("id") == F.col("owner")), own)
         edge = zip([self.end, *self._listed], map(F.col, rows.columns), strict=False)
         join = TripletJoin.over(rows, dict(edge), self._reads)
         join.fields[self.end] |= dict(zip(properties, map(F.col, own), strict=True))

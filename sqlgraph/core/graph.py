@@ -13,7 +13,7 @@ from pyspark.sql import DataFrame, SparkSession
 from sqlgraph.core import operators, summaries, views
 from sqlgraph.core.cache import GraphCache, checked_level
 from sqlgraph.core.expressions import Expression, gathered
-from sqlgraph.core.inputs import Input, Table, as_input, session_for
+from sqlgraph.core.inputs import Input, Table, as_input, known_unique, session_for
 from sqlgraph.core.keyed_tables import EdgeTable, VertexTable, edge_table, vertex_table
 from sqlgraph.core.keys import ENDS, ID
 from sqlgraph.core.kinds import KeyNames, combined
@@ -198,7 +198,7 @@ class Graph:
         Returns:
             `id` and the aggregates, for each vertex that received a message.
         """
-        return aggregate_messages(self._tables, Messages(to_dst, to_src, where), agg)
+        return self._by_vertex(aggregate_messages(self._tables, Messages(to_dst, to_src, where), agg))
 
     def pregel(
         self,
@@ -342,7 +342,7 @@ class Graph:
 
     def degrees(self) -> DataFrame:
         """Each vertex's `id`, `in_degree`, `out_degree` and `degree`. A self loop counts as in and out."""
-        return summaries.degrees(self._tables)
+        return self._by_vertex(summaries.degrees(self._tables))
 
     def describe(self) -> DataFrame:
         """One row: counts, self loops, parallel edges, missing endpoints, degree quantiles and five hubs."""
@@ -410,6 +410,9 @@ class Graph:
     @property
     def _tables(self) -> GraphTables:
         return self._recipe.current()
+
+    def _by_vertex(self, grouped: DataFrame) -> DataFrame:
+        return known_unique(grouped) if self._tables.check.is_wanted else grouped
 
     def _then(self, operator: Callable[..., GraphTables], *others: Ingredient, **arguments: Any) -> Graph:
         graph = copy.copy(self)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeGuard
+from weakref import WeakSet
 
 import pandas as pd
 import pyarrow as pa
@@ -17,6 +18,8 @@ from sqlgraph.runtime.arrow import from_arrow
 from sqlgraph.runtime.failures import explained
 from sqlgraph.runtime.internals import same_session
 from sqlgraph.runtime.session import default_session
+
+_with_unique_ids: WeakSet[DataFrame] = WeakSet()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,12 @@ class KeyedTable:
 Table: TypeAlias = DataFrame | pd.DataFrame | pa.Table | str | KeyedTable
 
 
+def known_unique(grouped: DataFrame) -> DataFrame:
+    """Note that `id` is unique and never NULL, so that a join to this very DataFrame need not check it."""
+    _with_unique_ids.add(grouped)
+    return grouped
+
+
 def session_for(tables: list[Table], spark: SparkSession | None) -> SparkSession:
     frames = [table._input.df if isinstance(table, KeyedTable) else table for table in tables]
     sessions = [frame.sparkSession for frame in frames if _is_spark_frame(frame)]
@@ -82,7 +91,7 @@ def as_input(table: Table, role: str, spark: SparkSession) -> Input:
         elif isinstance(table, str):
             given = Input(spark.table(table), name=table)
         elif _is_spark_frame(table):
-            given = Input(table)
+            given = Input(table, passed={("unique", "id")} if table in _with_unique_ids else set())
         else:
             raise SqlGraphError(
                 f"The {role} must be a Spark or pandas DataFrame, an Arrow table or a table name, "

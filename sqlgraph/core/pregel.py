@@ -46,7 +46,7 @@ def pregel(
 def supersteps(
     run: Run, program: Program, vertices: DataFrame, iterations: int | None, max_iter: int | None
 ) -> DataFrame:
-    """Run the program, and give each vertex's id and last state."""
+    """Run the program, and give each vertex's id and last state. If it read every property, those too."""
     with run.progress(iterations) as progress:
         loop = _Loop(run, program, vertices, progress, [program.definition.described(), iterations, max_iter])
         while progress.steps != iterations and loop.active:
@@ -64,7 +64,8 @@ def supersteps(
             loop.step(count)
             if loop.active:
                 progress.step(loop.active, loop.state, count=count)
-    return loop.state.df.select("id", *map(column, program.state))
+    kept = program.carried if program.carried == vertices.columns else ["id"]
+    return loop.state.df.select(*map(column, [*kept, *program.state]))
 
 
 class _Loop:

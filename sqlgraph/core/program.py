@@ -203,7 +203,8 @@ class Program:
         return sources
 
     def _with_inbox(self, state: DataFrame, inbox: DataFrame) -> DataFrame:
-        joined = state.join(inbox, F.col("id") == F.col(self.receiver), "left")
+        # Spark copies the plan on the right of a self-join, and the inbox may be several supersteps deep.
+        joined = inbox.join(state, F.col("id") == F.col(self.receiver), "right")
         return self._with_aggregates(joined, state, list(self.update.values()))
 
     def _with_initial_message(self, state: DataFrame) -> DataFrame:

@@ -184,9 +184,9 @@ class Run(Workspace):
         return Loop(self, total)
 
     def vertex_result(self, values: DataFrame, *, from_client: bool = False) -> DataFrame:
-        """The vertices plus `values`, which has `id` and the new columns for every vertex."""
+        """The vertices plus `values`: each one's `id`, all of its properties or none, and the new columns."""
         vertices = self._vertex_table()
-        if vertices.columns[1:]:
+        if not set(vertices.columns) <= set(values.columns):
             result = self.result(self.tables.with_properties(values, vertices))
         elif from_client and arrow_orders_like_spark(self.tables.id_type):
             result = self.client_result(values)

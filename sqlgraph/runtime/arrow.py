@@ -53,8 +53,8 @@ def from_arrow(spark: SparkSession, table: pa.Table) -> DataFrame:
         values = [F.col("col"), *[F.col(name)[F.col("pos")] for name in others]]
         df = df.select(
             *[
-                v.cast("bigint") if kind == pa.int64() else v
-                for v, kind in zip(values, table.schema.types, strict=True)
+                (value.cast("bigint") if kind == pa.int64() else value).alias(name)
+                for value, kind, name in zip(values, table.schema.types, names, strict=True)
             ]
         )
     return df.toDF(*table.column_names)

@@ -21,7 +21,7 @@ from sqlgraph.runtime.failures import SPARK_ERRORS
 
 _UNAVAILABLE = (AttributeError, TypeError, *SPARK_ERRORS)
 _UNSTEADY = re.compile(
-    r"\b(GlobalLimit|Offset|Sample|Tail)\b|\)#\d"  # The last is how a Python function prints.
+    r"\b(GlobalLimit(?! 0\n)|Offset|Sample|Tail)\b|\)#\d"  # The last is how a Python function prints.
     r"|\b(rand\w*|uuid|uniform|shuffle|monotonically_increasing_id|reflect|java_method|UDF|first|any_value)\("
 )
 

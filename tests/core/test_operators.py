@@ -198,6 +198,19 @@ def test_bad_keys_are_found_behind_operators():
 
 
 @pytest.mark.classic
+def test_only_a_graphs_own_degrees_are_joined_unchecked(spark):
+    g = graph([(1, 2)])
+    degrees = g.degrees()
+    with spark_work(spark) as work:
+        vertices = g.join_vertices(degrees, n="other.out_degree").vertices
+    assert (work.jobs, by_id(vertices)) == (0, {1: 1, 2: 0})
+    unchecked = sg.Graph.from_edges(table("src bigint, dst bigint", [(1, None)]), validate=False)
+    for other, on in [(degrees.union(degrees), "id"), (degrees, "degree"), (unchecked.degrees(), "id")]:
+        with pytest.raises(sg.SqlGraphError, match="of the joined table"):
+            g.join_vertices(other, on=on, n="1").num_vertices()
+
+
+@pytest.mark.classic
 def test_operators_are_lazy(spark):
     other = table("id bigint, m int", [(3, 1)])
     for g in (academics(), academics().cache()):

@@ -2,10 +2,12 @@
 
 from datetime import date
 
+import pyarrow as pa
 import pytest
 from pyspark.sql import SparkSession
 
 import sqlgraph as sg
+from sqlgraph.runtime.internals import may_change
 from sqlgraph.runtime.options import Options
 from sqlgraph.runtime.workspace import Workspace
 from tests.support import by_id, graph, spark_work, stored_rdds
@@ -70,3 +72,9 @@ def test_a_lost_snapshot_is_an_error_and_never_read_anew(spark):
         (held,) = stored_rdds(spark) - before
         spark._jsc.sc().unpersistRDD(held, True)
         snapshot.df.select("*").collect()
+
+
+def test_only_a_table_that_may_change_needs_a_snapshot():
+    ends = pa.array(range(30_000))
+    degrees = sg.Graph.from_edges(pa.table({"src": ends, "dst": ends})).degrees()
+    assert [may_change(df) for df in (degrees, degrees.limit(10), degrees.sample(0.5))] == [False, True, True]

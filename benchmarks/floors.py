@@ -1,15 +1,37 @@
-"""What no engine can beat: Spark only reading the file, and SciPy alone on arrays that are ready."""
+"""Parts of the work on their own: Spark's reading and its sums, and SciPy on arrays that are ready."""
 
 import numpy as np
 from pyarrow import csv
+from pyspark.sql import functions as F
 from scipy.sparse import coo_matrix, csgraph, triu
 
-from benchmarks.timing import Contender
+from benchmarks.timing import Contender, compute
+from sqlgraph.runtime.options import Options
+from sqlgraph.runtime.workspace import Workspace
 
 
 def spark_reads(spark, given):
-    rows = spark.read.csv(str(given.path), "src bigint, dst bigint", " ")
-    return Contender(lambda _: rows.write.format("noop").mode("overwrite").save())
+    return Contender(lambda _: compute(_rows(spark, given)))
+
+
+def spark_sums(spark, given):
+    """Ten times GROUP BY destination over adjacency lists that are ready: PageRank in SQL, less its joins."""
+    work = Workspace(spark, Options(), "floor")
+    work.tune(given.edges)
+
+    def run(lists):
+        shares = lists.selectExpr("1 / size(targets) AS share", "targets").selectExpr(
+            "share", "explode(targets)"
+        )
+        for _ in range(10):
+            compute(work.tuned(shares.groupBy("col").sum("share")))
+
+    lists = _rows(spark, given).groupBy("src").agg(F.collect_list("dst").alias("targets"))
+    return Contender(run, prepare=lambda: work.cache(lists))
+
+
+def _rows(spark, given):
+    return spark.read.csv(str(given.path), "src bigint, dst bigint", " ")
 
 
 def scipy_alone(routine, given):
@@ -43,6 +65,13 @@ def pagerank(edges, sources):
 
 def distances(edges, sources):
     return csgraph.dijkstra(edges.T.tocsr(), indices=sources, unweighted=True)
+
+
+def labels(edges, sources):
+    """SciPy has no such routine, so these are only the five products that count votes."""
+    size, both = edges.shape[0], (edges + edges.T).tocsr()
+    own = coo_matrix((np.ones(size), (np.arange(size), np.arange(size)))).tocsr()
+    return [(both @ own).nnz for _ in range(5)]
 
 
 def triangles(edges, sources):

@@ -26,6 +26,7 @@ def write(name, folder):
 
     rmat: 16 edges a vertex. words: the same with ids such as "user-42". ratings: the same from users to
     items. tenfold: R-MAT with ten times as many edges. star: an edge from each vertex to one hub.
+    tree: the same to its parent in a binary tree.
     """
     kind = name.rstrip("0123456789")
     src, dst = _ends(kind, int(name.removeprefix(kind) or 0))
@@ -48,8 +49,9 @@ def write(name, folder):
 
 
 def _ends(kind, scale):
-    if kind == "star":
-        return np.arange(1, (1 << scale) + 1), np.zeros(1 << scale, int)
+    if kind in ("star", "tree"):
+        children = np.arange(1, (1 << scale) + 1)
+        return children, np.zeros_like(children) if kind == "star" else children // 2
     if kind == "tenfold":
         graph = sg.rmat_graph(scale + 3, 20)
     else:

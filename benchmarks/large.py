@@ -1,5 +1,6 @@
-"""R-MAT 22 on the sql engine, in a JVM of its own that has a 6 GB heap and no tuning."""
+"""R-MAT 22 distributed, in a JVM of its own that has a 6 GB heap and no tuning."""
 
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from benchmarks.timing import Contender, agree, in_turn
 from benchmarks.work import WORK
 
 NAMES = ("components", "pagerank")
+ENGINES = ("auto", "sql")
 SETTINGS = {
     "spark.driver.memory": "6g",
     "spark.driver.host": "127.0.0.1",
@@ -29,25 +31,42 @@ def report(spark, input_of, repeats):
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", __name__, given.path, str(given.edges), folder], check=True)
         for name in NAMES:
-            local = ours(spark, WORK[name], given, "local")
-            found = pd.read_parquet(Path(folder, name)).set_index("id").iloc[:, 0]
-            if not agree(found, local.answer(local.run(None))):
-                raise SystemExit(f"The engines' {name} differ on R-MAT 22.")
+            local = ours(spark, WORK[name], given, "local, Spark's reader")
+
+            def check(done, name=name, local=local):
+                expected = local.answer(done)
+                for engine in ENGINES:
+                    found = pd.read_parquet(Path(folder, engine, name)).set_index("id").iloc[:, 0]
+                    if not agree(found, expected):
+                        raise SystemExit(f"The {name} of {engine} and local differ on R-MAT 22.")
+
+            _time(spark, given, f"{name}, local", Contender(local.run, check))
 
 
 def main(path, edges, folder):
     spark = SparkSession.builder.master("local[*]").config(map=SETTINGS).getOrCreate()
     spark.sparkContext.setLogLevel("OFF")
     given = Input(Path(path), int(edges), [])
-    for name in NAMES:
-        run = ours(spark, WORK[name], given, "sql, Spark's reader").run
-        saved = Contender(run, lambda done, name=name: done[0].write.parquet(str(Path(folder, name))))
-        figures = in_turn(spark, {name: saved}, 1)[name]
-        print(
-            f"\nR-MAT 22, {name}: {figures.seconds:.0f} s, "
-            f"shuffling {figures.shuffled_bytes / given.edges:.1f} bytes an edge.",
-            flush=True,
+    for name, engine in itertools.product(NAMES, ENGINES):
+        run, saved = (
+            ours(spark, WORK[name], given, f"{engine}, Spark's reader").run,
+            Path(folder, engine, name),
         )
+        _time(
+            spark,
+            given,
+            f"{name}, {engine}",
+            Contender(run, lambda done, to=saved: done[0].write.parquet(str(to))),
+        )
+
+
+def _time(spark, given, label, contender):
+    run = in_turn(spark, {label: contender}, 1)[label]
+    print(
+        f"R-MAT 22, {label}: {run.seconds:.0f} s. Bytes an edge: {run.shuffled_bytes / given.edges:.1f} "
+        f"shuffled, {run.python_bytes / given.edges:.0f} in the client.",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":

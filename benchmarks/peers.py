@@ -5,11 +5,11 @@ import time
 
 from benchmarks import floors
 from benchmarks.memory import free_everything
-from benchmarks.timing import Contender, in_turn, verdict
+from benchmarks.timing import Contender, compute, in_turn, verdict
 from benchmarks.work import WORK, loaded
 
 _FROM_TEXT = {"auto": 3, "tenth": 1.5, "sql": 1}
-_BY_SPARK = {"tenth, Spark's reader": None, "sql, Spark's reader": None}
+_BY_SPARK = {f"{engine}, Spark's reader": None for engine in _FROM_TEXT}
 _HEAVY = {"auto": 5, "tenth": 1.5, "sql": 1}
 _CACHED = {"auto": 5, "tenth": 1, "sql": 0.8}
 _AGAIN = {f"{engine}, again": None for engine in _CACHED}
@@ -54,10 +54,11 @@ def compare(spark, case, input_of, repeats):
     in_turn(spark, contenders(input_of(small)), 1)
     given, least = input_of(graph), {}
     if work.by_scipy and not cached:
-        least = {
-            "Spark reads": floors.spark_reads(spark, given),
-            "SciPy": floors.scipy_alone(work.by_scipy, given),
-        }
+        least["Spark reads"] = floors.spark_reads(spark, given)
+    if work.by_scipy:
+        least["SciPy"] = floors.scipy_alone(work.by_scipy, given)
+    if cached and work is WORK["pagerank"]:
+        least["Spark sums"] = floors.spark_sums(spark, given)
     figures = in_turn(spark, contenders(given) | least, repeats)
     if work.give_up_after:
         theirs, unfinished = _time_until_given_up(spark, work, given)
@@ -79,20 +80,20 @@ def ours(spark, work, given, name, cached=False):
     def read():
         return loaded(spark, work, given, engine, "spark" if "Spark's reader" in manner else "auto")
 
-    def compute(graph):
+    def run(graph):
         result = work.ours(graph, given.sources)
-        result.write.format("noop").mode("overwrite").save()
+        compute(result)
         return result, graph
 
     def cache():
         graph = read().cache()
         if "again" in manner:
-            compute(graph)
+            run(graph)
         return graph
 
     if cached:
-        return Contender(compute, lambda done: work.our_answer(*done), cache)
-    return Contender(lambda _: compute(read()), lambda done: work.our_answer(*done))
+        return Contender(run, lambda done: work.our_answer(*done), cache)
+    return Contender(lambda _: run(read()), lambda done: work.our_answer(*done))
 
 
 def _graphx(spark, work, given, cached):

@@ -63,6 +63,10 @@ def agree(answer, expected):
     return np.array_equal(answer, expected)
 
 
+def compute(df):
+    df.write.format("noop").mode("overwrite").save()
+
+
 def verdict(met):
     return "met" if met else "MISSED"
 

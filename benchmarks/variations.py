@@ -5,58 +5,55 @@ from benchmarks.timing import in_turn, verdict
 from benchmarks.work import WORK
 
 _ENGINES = ("auto", "tenth", "sql")
+_HEADING = "| Work | Engine | Seconds | Ratio | Target | Python bytes an edge | JVM MB |\n" + "|---" * 7 + "|"
 
 
 def strings(spark, input_of, repeats):
-    _ratios(
-        "String ids beside integers, R-MAT 18",
-        2,
-        (spark, input_of("rmat18")),
-        (spark, input_of("words18")),
-        repeats,
-    )
+    cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
+    _ratios("String ids beside integers, R-MAT 18", 2, cases, repeats)
 
 
 def tenfold(spark, input_of, repeats):
-    small, large = input_of("rmat17"), input_of("tenfold17")
-    _ratios(f"{large.edges:,} edges beside {small.edges:,}", 12, (spark, small), (spark, large), repeats)
+    large, small = input_of("tenfold17"), input_of("rmat17")
+    _ratios(f"{large.edges:,} edges beside {small.edges:,}", 12, [(spark, large), (spark, small)], repeats)
 
 
 def untuned(spark, input_of, repeats):
     theirs, given = spark.newSession(), input_of("rmat18")
     theirs.conf.set("spark.sql.shuffle.partitions", "200")
-    _ratios("200 shuffle partitions beside 2, R-MAT 18", 1.5, (spark, given), (theirs, given), repeats)
+    _ratios("200 shuffle partitions beside 2, R-MAT 18", 1.5, [(theirs, given), (spark, given)], repeats)
 
 
 def star(spark, input_of, repeats):
-    _ratios("A star beside R-MAT 16", 1, (spark, input_of("rmat16")), (spark, input_of("star20")), repeats)
+    """R-MAT has far fewer vertices. The tree has as many, which tells their cost from the hub's."""
+    cases = [(spark, input_of(name)) for name in ("star20", "rmat16", "tree20")]
+    _ratios("A star beside R-MAT 16, and a binary tree", 1, cases, repeats)
 
 
-def _ratios(title, most, base, varied, repeats):
-    print(
-        f"\n{title}\n\n| Work | Engine | Seconds | Ratio | Target | Python bytes an edge | JVM MB |\n"
-        + "|---" * 7
-        + "|"
-    )
+def _ratios(title, most, cases, repeats):
+    """A case is a session and an input. The first may take `most` times as long as the second."""
+    print(f"\n{title}\n\n{_HEADING}")
     for name in ("components", "pagerank"):
-        found = []
-        for spark, given in (base, varied):
-            contenders = {engine: ours(spark, WORK[name], given, engine) for engine in _ENGINES}
-            found.append((contenders, given.edges))
-        rounds = [[in_turn(base[0], contenders, 1) for contenders, _ in found] for _ in range(repeats)]
+        fields = [
+            {engine: ours(spark, WORK[name], given, engine) for engine in _ENGINES} for spark, given in cases
+        ]
+        rounds = [[in_turn(cases[0][0], field, 1) for field in fields] for _ in range(repeats)]
         for engine in _ENGINES:
-            before, after = (
-                sorted((runs[at][engine] for runs in rounds), key=lambda run: run.seconds)[repeats // 2]
-                for at in (0, 1)
-            )
-            ratio = after.seconds / before.seconds
+            medians = [
+                sorted((runs[engine] for runs in of_a_case), key=lambda run: run.seconds)[repeats // 2]
+                for of_a_case in zip(*rounds, strict=True)
+            ]
+            ratio = medians[0].seconds / medians[1].seconds
             cells = [
                 name,
                 engine,
-                f"{before.seconds:.2f}, {after.seconds:.2f}",
+                ", ".join(f"{run.seconds:.2f}" for run in medians),
                 f"{ratio:.2f}x",
                 f"{most}x {verdict(ratio <= most)}",
-                f"{before.python_bytes // base[1].edges}, {after.python_bytes // varied[1].edges}",
-                f"{before.jvm_bytes >> 20}, {after.jvm_bytes >> 20}",
+                ", ".join(
+                    str(run.python_bytes // given.edges)
+                    for run, (_, given) in zip(medians, cases, strict=True)
+                ),
+                ", ".join(str(run.jvm_bytes >> 20) for run in medians),
             ]
             print("|", " | ".join(cells), "|", flush=True)

@@ -82,7 +82,13 @@ WORK = {
         _values(float),
         by_scipy=floors.pagerank,
     ),
-    "pregel": Work(_pagerank_by_pregel, lambda g, _: g.pagerank(iterations=10), _values(float), _rescaled),
+    "pregel": Work(
+        _pagerank_by_pregel,
+        lambda g, _: g.pagerank(iterations=10),
+        _values(float),
+        _rescaled,
+        floors.pagerank,
+    ),
     "distances": Work(
         lambda g, sources: sg.shortest_paths(g, sources, direction="in"),
         GraphX.distances_to,
@@ -104,7 +110,11 @@ WORK = {
         by_scipy=floors.strong_components,
     ),
     "labels": Work(
-        lambda g, _: sg.label_propagation(g, 5), lambda g, _: g.label_propagation(5), None, give_up_after=120
+        lambda g, _: sg.label_propagation(g, 5),
+        lambda g, _: g.label_propagation(5),
+        None,
+        by_scipy=floors.labels,
+        give_up_after=120,
     ),
     "svd": Work(
         lambda g, _: sg.svd_plus_plus(g, rank=10, iterations=5),

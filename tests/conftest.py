@@ -21,6 +21,16 @@ settings.register_profile(
 settings.load_profile("quick")
 pytest.register_assert_rewrite("tests.support", "tests.query.brute_force")
 
+# On classic Spark, these wait for `make test-slow`. Their own markers choose them for other platforms.
+_LEFT_TO_THE_SLOW_SUITE = {
+    "notebook",
+    "runtime",
+    "test_cli.py",
+    "test_graphframes.py",
+    "test_public_data.py",
+    "test_script.py",
+}
+
 
 def pytest_addoption(parser):
     parser.addoption("--platform", choices=platforms.PLATFORMS, default="classic")
@@ -29,6 +39,9 @@ def pytest_addoption(parser):
 def pytest_itemcollected(item):
     if item.path.parent.name == "core":
         item.add_marker("connect")
+    names = {item.path.parent.name, item.path.name}
+    if names & _LEFT_TO_THE_SLOW_SUITE and item.config.getoption("platform") == "classic":
+        item.add_marker("slow")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -85,6 +85,7 @@ def test_a_cap_warns():
         sg.personalized_pagerank(graph([(1, 2), (2, 1)]), [1], max_iter=2)
 
 
+@pytest.mark.slow
 def test_auto_leaves_the_client_if_the_result_would_not_fit(caplog):
     g = graph([(id, id) for id in range(30)], local_max_bytes=20_000)
     with caplog.at_level("INFO", "sqlgraph"):

@@ -78,6 +78,7 @@ def test_louvain_needs_no_lucky_seed(seed):
     check_louvain(nx.karate_club_graph(), "local", seed=seed)
 
 
+@pytest.mark.slow
 def test_louvain_with_a_resolution(engine):
     check_louvain(nx.ring_of_cliques(4, 3), engine, resolution=0.5, seed=3)
 

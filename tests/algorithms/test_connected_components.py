@@ -81,6 +81,7 @@ def test_a_previous_result_keeps_its_properties_and_is_checked():
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.slow
 def test_rounds_are_logarithmic_whatever_the_diameter(shuffled):
     ids, rounds = list(range(2000)), []
     if shuffled:

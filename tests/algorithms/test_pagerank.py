@@ -64,6 +64,7 @@ def test_agrees_with_graphx(spark, tmp_path, stop, personalised, model):
         assert by_id(ranks) == approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_engines_take_the_same_steps_with_no_broadcasts():
     model, steps, ranks = multigraph(3, text_ids=True), {"sql": [], "local": []}, {}
     for engine, taken in steps.items():

@@ -41,7 +41,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("text_ids", [False, True])
+@pytest.mark.parametrize("text_ids", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("case", CASES)
 def test_agrees_with_networkx(engine, case, text_ids):
     compute, reference, density = CASES[case]
@@ -55,6 +55,7 @@ def test_agrees_with_networkx(engine, case, text_ids):
 @pytest.mark.classic
 @settings(max_examples=1)
 @given(model=multigraphs(text_ids=False, size=15, density=2.5))
+@pytest.mark.slow
 def test_agrees_with_graphx(spark, tmp_path, model):
     g, graphx = graph(model.edges), model.graphx(spark, tmp_path)
     assert by_id(sg.triangle_count(g)) == as_dict(graphx.triangles(), int)

@@ -114,6 +114,7 @@ def test_wide_decimals_add_up_exactly():
     assert g.match("()-[e]->{2}()", "sum(e.w)").collect() == [(Decimal("0.00000002"),)]
 
 
+@pytest.mark.slow
 def test_a_search_stops_once_its_goal_is_settled():
     edges = [(0, 2, 9.0), *((a, b, 1.0) for a, b in chain(50))]
     g, ends = graph(edges, match_max_hops=5), "a.id = 0 AND b.id = 2"

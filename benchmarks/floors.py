@@ -3,7 +3,7 @@
 import numpy as np
 from pyarrow import csv
 from pyspark.sql import functions as F
-from scipy.sparse import coo_matrix, csgraph, triu
+from scipy.sparse import coo_matrix, csgraph, identity, triu
 
 from benchmarks.timing import Contender, compute
 from sqlgraph.runtime.options import Options
@@ -69,8 +69,7 @@ def distances(edges, sources):
 
 def labels(edges, sources):
     """SciPy has no such routine, so these are only the five products that count votes."""
-    size, both = edges.shape[0], (edges + edges.T).tocsr()
-    own = coo_matrix((np.ones(size), (np.arange(size), np.arange(size)))).tocsr()
+    both, own = (edges + edges.T).tocsr(), identity(edges.shape[0], format="csr")
     return [(both @ own).nnz for _ in range(5)]
 
 

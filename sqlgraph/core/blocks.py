@@ -51,8 +51,7 @@ class BlockGraph(VertexIndex):
         blocks = run.prepared("blocks", lambda work: _packed(run, work))
         if not _fits(run, blocks.metrics["most_ids"], 0, values):
             return None
-        every = run.sql("block_vertices", blocks=blocks.df, listed=run.listed_ids())
-        vertices = run.prepared("block vertices", lambda work: work.checkpoint(every))
+        vertices = run.prepared("block vertices", lambda work: _vertices(run, work, blocks.df))
         if not _fits(run, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
             return None
         _log.info("%s runs kernels in partitions: %s vertices fit the client", run.name, f"{vertices.rows:,}")
@@ -108,6 +107,11 @@ def _packed(run: Run, work: Workspace) -> Stored:
     schema = f"ids array<{id_type}>, out_weights array<double>, src binary, dst binary, weights binary"
     blocks = in_partitions(run.edges.df, kernel.packed, schema)
     return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
+
+
+def _vertices(run: Run, work: Workspace, blocks: DataFrame) -> Stored:
+    """Each one's `id` and `out_weight`."""
+    return work.checkpoint(run.sql("block_vertices", blocks=blocks, listed=run.listed_ids()))
 
 
 def _fits(run: Run, vertices: int, id_bytes: int, values: int) -> bool:

@@ -129,13 +129,10 @@ class GraphCache:
 
 
 def _kept_edges(work: Workspace, tables: GraphTables) -> Stored:
-    placement = tables.placement
-    if placement is None:
+    def arranged(edges: DataFrame, rows: int) -> DataFrame:
+        if tables.placement is not None:
+            return tables.placement.applied(edges)
         # Sorted as GraphX sorts them, they become adjacency lists in one pass.
-        spread = by_key(work, "src")
-        return work.keep(
-            tables.edges,
-            tables.generation,
-            lambda edges, rows: spread(edges, rows).sortWithinPartitions("src"),
-        )
-    return work.keep(tables.edges, tables.generation, lambda edges, _: placement.applied(edges))
+        return by_key(work, "src")(edges, rows).sortWithinPartitions("src")
+
+    return work.keep(tables.edges, tables.generation, arranged)

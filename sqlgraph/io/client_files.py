@@ -12,7 +12,7 @@ from sqlgraph.core.types import INTEGER_BITS
 from sqlgraph.errors import listing
 from sqlgraph.io.client_json import json_fields
 from sqlgraph.io.client_text import Fields, in_parallel, text_fields
-from sqlgraph.io.decoding import decoded
+from sqlgraph.io.decoding import as_utf8
 from sqlgraph.io.layout import DECIMAL, INTEGER, Request, is_json
 
 _ENCODING_REMEDY = "If it is other text, give its encoding=, such as 'cp1251'."
@@ -87,8 +87,10 @@ class ClientFiles:
 
 
 def _fields(data: bytes, request: Request) -> Fields:
-    text = decoded(data, request, _ENCODING_REMEDY)
-    return (json_fields if is_json(text[:1000], request) else text_fields)(text, request)
+    text = as_utf8(data, request, _ENCODING_REMEDY)
+    return (json_fields if is_json(text[:1000].decode(errors="ignore"), request) else text_fields)(
+        text, request
+    )
 
 
 def _forced_integers(part: Fields, name: str, id_type: str) -> pa.ChunkedArray:

@@ -22,9 +22,9 @@ def _fraction(text: str) -> _Fraction:
     return number
 
 
-def json_fields(text: str, request: Request) -> Fields:
+def json_fields(text: bytes, request: Request) -> Fields:
     decode, rows, lines = json.JSONDecoder(parse_float=_fraction).decode, [], []
-    for number, line in enumerate(one_line_ending(text).split("\n"), 1):
+    for number, line in enumerate(one_line_ending(text).decode().split("\n"), 1):
         if line.strip():
             try:
                 row = decode(line)

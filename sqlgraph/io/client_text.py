@@ -56,19 +56,20 @@ class Fields:
             )
 
 
-def text_fields(text: str, request: Request) -> Fields:
+def text_fields(text: bytes, request: Request) -> Fields:
+    """`text` is valid UTF-8."""
     even = one_line_ending(text)
     sample = _sample(even)
     layout = detect_layout(sample, request)
     if (columns := _regular_columns(even, sample, layout)) is not None:
         numbers: LineNumbers = range(layout.skip + 1, layout.skip + 1 + len(columns[layout.names[0]]))
     else:
-        if layout.delimiter != WHITESPACE and '"' in text:
-            blocks = list(_quoted_rows(text, layout, request))
+        if layout.delimiter != WHITESPACE and b'"' in text:
+            blocks = list(_quoted_rows(text.decode(), layout, request))
         else:
             lines = pc.split_pattern(pa.array([even], pa.large_string()), "\n").flatten()
             starts = range(layout.skip, len(lines), _LINES_AT_A_TIME)
-            blocks = in_parallel(partial(_plain_rows, lines, layout, request, '"' in text), starts)
+            blocks = in_parallel(partial(_plain_rows, lines, layout, request, b'"' in text), starts)
         columns = {
             name: pa.chunked_array([columns[at] for _, columns in blocks], pa.string())
             for at, name in enumerate(layout.names)
@@ -88,30 +89,30 @@ def in_parallel(function: Callable[[Any], Any], inputs: Iterable[Any]) -> list[A
         return list(threads.map(function, inputs))
 
 
-def one_line_ending(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+def one_line_ending(text: bytes) -> bytes:
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _sample(text: str) -> list[str]:
+def _sample(text: bytes) -> list[str]:
     """The first lines, reaching well past the comments at the top however many those are."""
     size = SAMPLE_LINES
     while True:
-        sample = [line[1] for line in islice(re.finditer(r"(?m)^(.*)", text), size)]
+        sample = [line[1].decode() for line in islice(re.finditer(rb"(?m)^(.*)", text), size)]
         if len(sample) < size or any(s.strip() and not s.lstrip().startswith(COMMENT_MARKS) for s in sample):
             return sample
         size *= 2
 
 
-def _regular_columns(text: str, sample: list[str], layout: Layout) -> dict[str, pa.ChunkedArray] | None:
+def _regular_columns(text: bytes, sample: list[str], layout: Layout) -> dict[str, pa.ChunkedArray] | None:
     """The columns by Arrow's own reader, if no line needs more than splitting at one character."""
-    start, data = sum(len(line) + 1 for line in sample[: layout.skip]), sample[layout.skip :]
+    start, data = sum(len(line.encode()) + 1 for line in sample[: layout.skip]), sample[layout.skip :]
     separator = layout.separator(data[0] if data else "")
     special = set(' \t\v\f"\ufeff') | set(COMMENT_MARKS if layout.delimiter == WHITESPACE else ())
-    if not separator.isascii() or any(text.find(mark, start) >= 0 for mark in special - {separator}):
+    if not separator.isascii() or any(_holds(text, mark.encode(), start) for mark in special - {separator}):
         return None
     try:
         table = arrow_csv.read_csv(
-            pa.py_buffer(text.encode()).slice(len(text[:start].encode())),
+            pa.py_buffer(text).slice(min(start, len(text))),
             arrow_csv.ReadOptions(column_names=layout.names),
             arrow_csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(layout.names, pa.string()), check_utf8=False),
@@ -123,6 +124,11 @@ def _regular_columns(text: str, sample: list[str], layout: Layout) -> dict[str, 
     if not len(table) or any(pc.any(pc.equal(values, "")).as_py() for values in filled):
         return None
     return dict(zip(layout.names, table.columns, strict=True))
+
+
+def _holds(text: bytes, mark: bytes, start: int) -> bool:
+    first = text.find(mark[:1], start)  # One byte is found many times faster than several.
+    return first >= 0 and text.find(mark, first) >= 0
 
 
 _Block = tuple[NDArray[np.int64], list[pa.Array]]

@@ -35,7 +35,8 @@ def file_bytes(path: Path, request: Request) -> bytes:
         raise request.error(f"it cannot be read: {error.strerror}.") from error
 
 
-def decoded(data: bytes, request: Request, remedy: str) -> str:
+def as_utf8(data: bytes, request: Request, remedy: str) -> bytes:
+    """A plain ASCII file is not copied."""
     try:
         data = next((unpack(data) for magic, unpack in _COMPRESSIONS.items() if re.match(magic, data)), data)
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
@@ -44,8 +45,16 @@ def decoded(data: bytes, request: Request, remedy: str) -> str:
     encoding = (
         marked or request.encoding or next((n for p, n in _UNMARKED.items() if re.match(p, data)), None)
     )
+    if encoding is not None or not data.isascii():
+        data = _recoded(data, encoding, request, remedy)
+    if (at := data.find(b"\0")) >= 0:
+        raise request.error(f"it holds a NUL character. {remedy}", data.count(b"\n", 0, at) + 1)
+    return data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
+
+
+def _recoded(data: bytes, encoding: str | None, request: Request, remedy: str) -> bytes:
     try:
-        text = data.decode(encoding or "utf-8").removeprefix("\ufeff")
+        return data.decode(encoding or "utf-8").removeprefix("\ufeff").encode()
     except LookupError as error:
         raise request.error(f"there is no encoding {encoding!r}. {remedy}") from error
     except UnicodeDecodeError as error:
@@ -53,7 +62,6 @@ def decoded(data: bytes, request: Request, remedy: str) -> str:
             problem = f"the bytes {data[error.start : error.end]!r} are not {encoding or 'UTF-8'}. {remedy}"
             raise request.error(problem, data.count(b"\n", 0, error.start) + 1) from error
         _log.warning("%r is not UTF-8, so it is read as Windows-1252. %s", request.path, remedy)
-        text = data.decode("cp1252")
-    if "\0" in text:
-        raise request.error(f"it holds a NUL character. {remedy}", text.count("\n", 0, text.index("\0")) + 1)
-    return text.removesuffix("\x1a")  # DOS's end-of-file mark.
+        return data.decode("cp1252").encode()
+    except UnicodeError as error:  # UTF-7 can spell half of a surrogate pair.
+        raise request.error(f"it is not valid {encoding}. {remedy}") from error

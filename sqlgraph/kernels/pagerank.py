@@ -15,10 +15,10 @@ class Walk:
     """A random walk that follows out-edges in proportion to their weights."""
 
     def __init__(self, size: int, src: Positions, dst: Positions, weights: Ranks | None) -> None:
-        weights = np.ones(len(src)) if weights is None else weights
         out_weight = np.bincount(src, weights, minlength=size)
         self.sinks = out_weight == 0
-        shares = weights / np.where(self.sinks, 1.0, out_weight)[src]
+        divisor = np.where(self.sinks, 1.0, out_weight)
+        shares = (1 / divisor)[src] if weights is None else weights / divisor[src]
         # A product in this format costs little more than in CSR, and saves sorting the edges.
         self._transitions = coo_matrix((shares, (dst, src)), shape=(size, size))
 

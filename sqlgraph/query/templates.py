@@ -18,7 +18,7 @@ from sqlgraph.core.inputs import as_input, is_table, session_for
 from sqlgraph.core.literals import fitted, type_of
 from sqlgraph.core.sql_text import literal_sql, table_sql
 from sqlgraph.errors import SqlGraphError, did_you_mean, listing
-from sqlgraph.io.decoding import decoded, file_bytes
+from sqlgraph.io.decoding import as_utf8, file_bytes
 from sqlgraph.io.layout import DECIMAL, INTEGER, Request
 from sqlgraph.query.execute import sql
 from sqlgraph.query.lexer import Source
@@ -176,7 +176,7 @@ def _text(name_or_path: str | os.PathLike[str]) -> str:
             f"The templates are {listing(known)}."
         )
     request = Request(path, {})
-    return decoded(file_bytes(Path(path), request), request, "Save it as UTF-8.")
+    return as_utf8(file_bytes(Path(path), request), request, "Save it as UTF-8.").decode()
 
 
 def _value_sql(value: Any, what: str) -> str:

@@ -46,6 +46,11 @@ def test_a_delimiter_that_arrow_refuses():
     assert outcome("1§2\n", delimiter="§") == {"src": [1], "dst": [2]}
 
 
+@pytest.mark.spark_free
+def test_an_encoding_that_spells_half_of_a_surrogate_pair():
+    assert "it is not valid utf-7" in outcome("a +2AA-\n", encoding="utf-7")
+
+
 @pytest.mark.parametrize("reader", ["client", "spark"])
 def test_a_regular_file_takes_the_shortcut(tmp_path, monkeypatch, reader):
     monkeypatch.delattr(client_text, "_plain_rows")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,12 @@ from numpy.typing import NDArray
 
 Positions = NDArray[np.signedinteger[Any]]
 
+MOST_BYTES_IN_AN_ARRAY = (1 << 31) - 2
+_LARGE_TYPES = {pa.string(): pa.large_string(), pa.binary(): pa.large_binary()}
+
 
 def number_vertices(
-    ids: pa.ChunkedArray, src: pa.ChunkedArray, dst: pa.ChunkedArray
+    ids: pa.ChunkedArray, src: pa.ChunkedArray, dst: pa.ChunkedArray, threads: int = 1
 ) -> tuple[pa.Array, Positions, Positions]:
     """The sorted ids of all three arrays, and the position among them of each src and each dst."""
     keys = pa.chunked_array([*ids.chunks, *src.chunks, *dst.chunks], ids.type)
@@ -22,14 +26,15 @@ def number_vertices(
         bounds = pc.min_max(keys).as_py()
         if bounds["max"] - bounds["min"] < min(2 * len(keys), 1 << 31):
             return _number_by_table(ids, src, dst, bounds["min"], bounds["max"])
-    if pa.types.is_string(keys.type) or pa.types.is_binary(keys.type):  # They may exceed 2 GB together.
-        keys = keys.cast(pa.large_string() if pa.types.is_string(keys.type) else pa.large_binary())
-    encoded = pc.dictionary_encode(keys.combine_chunks() if len(keys) else pa.array([], keys.type))
-    order = pc.sort_indices(encoded.dictionary).to_numpy()
+    kind = _LARGE_TYPES.get(keys.type, keys.type) if keys.nbytes > MOST_BYTES_IN_AN_ARRAY else keys.type
+    with ThreadPoolExecutor(threads) as pool:  # Arrow releases the interpreter's lock.
+        (sources, src_at), (targets, dst_at) = pool.map(_encoded, (src.cast(kind), dst.cast(kind)))
+    distinct, at = _encoded(pa.chunked_array([sources, targets, *ids.cast(kind).chunks], kind))
+    order = pc.sort_indices(distinct).to_numpy()
     position = np.empty(len(order), np.int32)
     position[order] = np.arange(len(order), dtype=np.int32)
-    ends = position[encoded.indices.to_numpy()[len(ids) :]]
-    return encoded.dictionary.take(order), ends[: len(src)], ends[len(src) :]
+    position = _looked_up(position, at)
+    return distinct.take(order), _looked_up(position, src_at), _looked_up(position[len(sources) :], dst_at)
 
 
 def positions_among(ids: pa.Array, some: pa.Array) -> Positions:
@@ -37,6 +42,13 @@ def positions_among(ids: pa.Array, some: pa.Array) -> Positions:
     if pa.types.is_integer(ids.type):
         return np.asarray(np.searchsorted(ids.to_numpy(), some.to_numpy()), np.int32)
     return np.asarray(pc.index_in(some, value_set=ids.cast(some.type)).to_numpy())
+
+
+def _encoded(keys: pa.ChunkedArray) -> tuple[pa.Array, pa.ChunkedArray]:
+    """The distinct keys, and where each key stands among them."""
+    chunks = pc.dictionary_encode(keys).chunks if len(keys) else []
+    distinct = chunks[-1].dictionary if chunks else pa.array([], keys.type)
+    return distinct, pa.chunked_array([chunk.indices for chunk in chunks], pa.int32())
 
 
 def _number_by_table(
@@ -52,8 +64,12 @@ def _number_by_table(
     return found, _looked_up(position, src, least), _looked_up(position, dst, least)
 
 
-def _looked_up(position: Positions, keys: pa.ChunkedArray, least: int) -> Positions:
-    return np.concatenate([position[:0], *(position[offsets] for offsets in _offsets(keys, least))])
+def _looked_up(position: Positions, keys: pa.ChunkedArray, least: int = 0) -> Positions:
+    found, start = np.empty(len(keys), np.int32), 0
+    for offsets in _offsets(keys, least):
+        found[start : start + len(offsets)] = position[offsets]
+        start += len(offsets)
+    return found
 
 
 def _offsets(keys: pa.ChunkedArray, least: int) -> Iterator[Positions]:

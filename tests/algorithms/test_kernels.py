@@ -2,11 +2,12 @@
 
 import networkx as nx
 import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sqlgraph.kernels import paths
+from sqlgraph.kernels import numbering, paths
 from sqlgraph.kernels.betweenness import dependencies
 from sqlgraph.kernels.cores import core_numbers
 from sqlgraph.kernels.sparse import pattern, undirected_pattern
@@ -57,3 +58,20 @@ def test_paths(edges):
     )
     for vertex, path in zip(reached, search.paths(reached).to_pylist(), strict=True):
         assert (path[0], path[-1], nx.path_weight(reference, path, "weight")) == (0, vertex, expected[vertex])
+
+
+@settings(max_examples=100)
+@given(
+    st.sampled_from([("", "B", "a", "é"), (-(1 << 63), 0, 7, (1 << 63) - 1), (-1, 0, 1, 3)]),
+    st.lists(st.lists(st.lists(st.integers(0, 3), max_size=4), max_size=3), min_size=3, max_size=3),
+    st.sampled_from([0, numbering.MOST_BYTES_IN_AN_ARRAY]),
+)
+def test_numbering(names, columns, most_bytes):
+    kind = pa.array(names).type
+    keys = [pa.chunked_array([[names[at] for at in chunk] for chunk in chunks], kind) for chunks in columns]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(numbering, "MOST_BYTES_IN_AN_ARRAY", most_bytes)
+        ids, *ends = numbering.number_vertices(*keys, threads=2)
+    expected = sorted({key for values in keys for key in values.to_pylist()})
+    assert ids.to_pylist() == expected
+    assert [[expected[at] for at in end] for end in ends] == [values.to_pylist() for values in keys[1:]]

@@ -342,7 +342,8 @@ class Graph:
 
     def degrees(self) -> DataFrame:
         """Each vertex's `id`, `in_degree`, `out_degree` and `degree`. A self loop counts as in and out."""
-        return self._by_vertex(summaries.degrees(self._tables))
+        tables = self._tables
+        return self._by_vertex(summaries.degrees(tables), tables)
 
     def describe(self) -> DataFrame:
         """One row: counts, self loops, parallel edges, missing endpoints, degree quantiles and five hubs."""
@@ -411,8 +412,8 @@ class Graph:
     def _tables(self) -> GraphTables:
         return self._recipe.current()
 
-    def _by_vertex(self, grouped: DataFrame) -> DataFrame:
-        return known_unique(grouped) if self._tables.check.is_wanted else grouped
+    def _by_vertex(self, grouped: DataFrame, lists: GraphTables | None = None) -> DataFrame:
+        return known_unique(grouped, lists) if self._tables.check.is_wanted else grouped
 
     def _then(self, operator: Callable[..., GraphTables], *others: Ingredient, **arguments: Any) -> Graph:
         graph = copy.copy(self)

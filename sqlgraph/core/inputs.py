@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeGuard
-from weakref import WeakSet
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 import pyarrow as pa
@@ -19,7 +19,7 @@ from sqlgraph.runtime.failures import explained
 from sqlgraph.runtime.internals import same_session
 from sqlgraph.runtime.session import default_session
 
-_with_unique_ids: WeakSet[DataFrame] = WeakSet()
+_with_unique_ids: WeakKeyDictionary[DataFrame, object] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,8 @@ class Input:
     """What must pass before the rows are read."""
     passed: set[tuple[str, ...]] = field(default_factory=set)
     """The checks of its keys that need not run again."""
+    lists: object = None
+    """The graph's tables of which it has exactly the ids, if that is known."""
 
     def current(self) -> Input:
         """A DataFrame goes on reading the files that its table had, so a name is looked up each time."""
@@ -65,9 +67,9 @@ class KeyedTable:
 Table: TypeAlias = DataFrame | pd.DataFrame | pa.Table | str | KeyedTable
 
 
-def known_unique(grouped: DataFrame) -> DataFrame:
+def known_unique(grouped: DataFrame, lists: object = None) -> DataFrame:
     """Note that `id` is unique and never NULL, so that a join to this very DataFrame need not check it."""
-    _with_unique_ids.add(grouped)
+    _with_unique_ids[grouped] = lists
     return grouped
 
 
@@ -91,7 +93,8 @@ def as_input(table: Table, role: str, spark: SparkSession) -> Input:
         elif isinstance(table, str):
             given = Input(spark.table(table), name=table)
         elif _is_spark_frame(table):
-            given = Input(table, passed={("unique", "id")} if table in _with_unique_ids else set())
+            passed: set[tuple[str, ...]] = {("unique", "id")} if table in _with_unique_ids else set()
+            given = Input(table, passed=passed, lists=_with_unique_ids.get(table))
         else:
             raise SqlGraphError(
                 f"The {role} must be a Spark or pandas DataFrame, an Arrow table or a table name, "

@@ -18,6 +18,7 @@ from sqlgraph.core.properties import Expressions, Join
 from sqlgraph.core.replicas import needed_triplets
 from sqlgraph.core.tables import GraphTables
 from sqlgraph.core.triplets import joined_triplets
+from sqlgraph.core.types import arrow_orders_like_spark
 from sqlgraph.core.validation import Check
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.runtime.internals import same_session
@@ -34,7 +35,10 @@ def drop_vertex_properties(tables: GraphTables, names: Sequence[str]) -> GraphTa
 
 def join_vertices(tables: GraphTables, table: Input, on: str, exprs: Expressions, outer: bool) -> GraphTables:
     on = find_column(on, table.df.columns, "the joined table", "Name the right one with on=.")
-    join = Join(tables.all_vertices(), ID, table.df, [on])
+    has_all = table.lists is tables and on == "id" and not tables.is_complete
+    if tables.given_vertices is not None:  # Of equal ids, such as 'a' and 'A', the vertex table's must stay.
+        has_all &= arrow_orders_like_spark(tables.id_type)
+    join = _JoinToAll(tables, table.df) if has_all else Join(tables.all_vertices(), ID, table.df, [on])
     checks = (*table.checks, *([table.unique_check([on], "joined table")] if tables.check.is_wanted else []))
     vertices = join.mapped("left", exprs) if outer else join.updated(exprs)
     return _with_vertices(tables, vertices, join.expressions(exprs, replacing=not outer), checks)
@@ -107,6 +111,18 @@ def partition_by(tables: GraphTables, strategy: Strategy, partitions: int) -> Gr
 
 def rehearsal(tables: GraphTables) -> GraphTables:
     return replace(tables.restructured(None, tables.edges), earlier_checks=(), is_rehearsal=True)
+
+
+class _JoinToAll(Join):
+    """For a table that has exactly the graph's ids. It saves the pass over the edges that finds them."""
+
+    def __init__(self, tables: GraphTables, other: DataFrame) -> None:
+        super().__init__(tables.vertices, ID, other, ID)
+        self._tables = tables
+
+    def rows(self, how: str) -> DataFrame:
+        keyed = self._other.select(F.col(self._other.columns[0]).alias("id"), "*")
+        return self._tables.with_properties(keyed, self._tables.vertices)
 
 
 def _with_vertices(

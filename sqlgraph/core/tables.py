@@ -62,7 +62,9 @@ class GraphTables:
     def checks(self) -> tuple[Check, ...]:
         if not self.check.enabled:
             return self.earlier_checks
-        return (*self.earlier_checks, partial(self.check.run_once, self.vertices, self.edges))
+        rows = self.client_edges
+        may_have_null = rows is None or bool(rows["src"].null_count or rows["dst"].null_count)
+        return (*self.earlier_checks, partial(self.check.run_once, self.vertices, self.edges, may_have_null))
 
     def validated(self) -> GraphTables:
         for check in self.checks:

@@ -35,11 +35,12 @@ class KeyCheck:
     """The user's `validate`, which also holds for the tables that operators join."""
     passed: bool = False
 
-    def run_once(self, vertices: DataFrame, edges: DataFrame) -> None:
+    def run_once(self, vertices: DataFrame, edges: DataFrame, may_have_null_end: bool) -> None:
         if not self.enabled or self.passed:
             return
         with explained("Could not read the graph"):
-            self.edge_ends(edges)
+            if may_have_null_end:
+                self.edge_ends(edges)
             if "id" in self.user_names:
                 self.vertex_ids(vertices)
             self.edge_ids(edges)

@@ -210,6 +210,30 @@ def test_only_a_graphs_own_degrees_are_joined_unchecked(spark):
             g.join_vertices(other, on=on, n="1").num_vertices()
 
 
+def test_a_graphs_own_degrees_supply_its_vertices():
+    g = academics([(5, 0, "x")], default={"name": "?"})
+    joined = g.join_vertices(g.degrees(), job="coalesce(job, name) || other.degree").vertices
+    assert by_id(joined) == {0: "?1", 2: "prof1", 3: "student2", 5: "prof4", 7: "postdoc2"}
+
+
+@pytest.mark.slow
+def test_joining_its_own_degrees_keeps_the_spelling_of_a_collated_id():
+    vertices, edges = table("id string", [("Al",), ("Bo",)]), table("src string, dst string", [("AL", "bo")])
+    g = sg.Graph(
+        *[df.selectExpr(*[f"{c} COLLATE UTF8_LCASE AS {c}" for c in df.columns]) for df in (vertices, edges)]
+    )
+    assert by_id(g.join_vertices(g.degrees()).vertices) == {"Al": 1, "Bo": 1}
+
+
+@pytest.mark.classic
+def test_joining_its_own_degrees_reads_the_edges_once():
+    g, other = graph([(1, 2)]), graph([(2, 3)])
+    assert joins(g.outer_join_vertices(g.degrees()).vertices) == 0
+    assert by_id(g.join_vertices(other.degrees(), n="other.degree").vertices) == {1: None, 2: 1}
+    star = graph([(1, 2), (1, 3), (1, 3)])
+    assert by_id(star.join_vertices(star.degrees(), on="degree", n="other.id").vertices) == {1: 2, 2: 3, 3: 1}
+
+
 @pytest.mark.classic
 def test_operators_are_lazy(spark):
     other = table("id bigint, m int", [(3, 1)])

@@ -7,9 +7,9 @@ from pyspark.sql import functions as F
 
 from sqlgraph.core.expressions import Reads
 from sqlgraph.core.run import Run
-from sqlgraph.core.triplets import TripletJoin
+from sqlgraph.core.triplets import triplet_fields, triplet_structs
 from sqlgraph.core.types import arrow_orders_like_spark
-from sqlgraph.runtime.names import column, positional
+from sqlgraph.runtime.names import column, named, positional
 from sqlgraph.runtime.workspace import Workspace
 
 _MOST_BYTES_IN_A_LIST = 128 << 20
@@ -23,32 +23,31 @@ class Adjacency:
         ends = reads.joined_ends
         if len(ends) != 1 or run.tables.placement is not None:
             return None
-        if not arrow_orders_like_spark(run.tables.id_type):  # Equal ids may differ, as 'a' from 'A'.
-            return None
+        if not arrow_orders_like_spark(run.edges.df.schema["src"].dataType):
+            return None  # Equal ids may differ, as 'a' from 'A'.
         lists = run.prepared(f"lists by {ends[0]}", lambda work: _lists(run, work, ends[0]))
         return None if lists is None else Adjacency(lists, ends[0], run.edges.df.columns, reads)
 
     def __init__(self, lists: DataFrame, end: str, edge_columns: list[str], reads: Reads) -> None:
-        self.end, self._lists, self._reads = end, lists, reads
+        self.end, self._lists = end, lists
         self._listed = [name for name in edge_columns if name != end]
+        entry = ["col"] if len(self._listed) == 1 else positional(len(self._listed))
+        self._unlisted = ["id", "explode(edges)" if len(self._listed) == 1 else "inline(edges)"]
+        properties = [name for name in reads.of(end) if name != "id"]
+        self._own = [f"own_{name}" for name in positional(len(properties))]
+        self._owner = dict(zip(["owner", *self._own], map(column, ["id", *properties]), strict=True))
+        self._is_owner = F.col("id") == F.col("owner")
+        fields = triplet_fields(dict(zip([end, *self._listed], map(F.col, ["id", *entry]), strict=True)))
+        fields[end] |= dict(zip(properties, map(F.col, self._own), strict=True))
+        self._structs = triplet_structs(fields, reads)
 
     def edges(self) -> DataFrame:
-        return self._unlisted(self._lists, []).toDF(self.end, *self._listed)
+        return self._lists.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
 
     def triplets(self, vertices: DataFrame) -> DataFrame:
         """Those whose end is among these vertices."""
-        properties = [name for name in self._reads.of(self.end) if name != "id"]
-        own = [f"own_{name}" for name in positional(len(properties))]
-        owners = vertices.select("id", *map(column, properties)).toDF("owner", *own)
-        rows = self._unlisted(owners.join(self._lists, F.col("id") == F.col("owner")), own)
-        edge = zip([self.end, *self._listed], map(F.col, rows.columns), strict=False)
-        join = TripletJoin.over(rows, dict(edge), self._reads)
-        join.fields[self.end] |= dict(zip(properties, map(F.col, own), strict=True))
-        return join.triplets()
-
-    def _unlisted(self, lists: DataFrame, kept: list[str]) -> DataFrame:
-        explode = F.explode if len(self._listed) == 1 else F.inline
-        return lists.select("id", explode("edges"), *kept)
+        owned = vertices.select(*named(self._owner)).join(self._lists, self._is_owner)
+        return owned.selectExpr(*self._unlisted, *self._own).select(*named(self._structs))
 
 
 def _lists(run: Run, work: Workspace, end: str) -> DataFrame | None:

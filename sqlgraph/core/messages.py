@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -22,6 +22,7 @@ from sqlgraph.core.tables import GraphTables
 from sqlgraph.core.triplets import joined_triplets
 from sqlgraph.core.types import wider
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.runtime.names import named
 
 MERGE_HINT = "It must aggregate `msg`, as sum(msg) does."
 
@@ -50,26 +51,25 @@ class Messages:
             )
         return common
 
-    def send(self, triplets: DataFrame, message_type: T.DataType) -> DataFrame:
-        """Rows of `id` and `msg`, from one pass over the triplets."""
-        if self.where is not None:
-            triplets = triplets.where(as_column(self.where, "where"))
-        rows = [
-            (F.col(end)["id"].alias("id"), as_column(sent, f"to_{end}").cast(message_type).alias("msg"))
+    def sender(self, message_type: T.DataType) -> Callable[[DataFrame], DataFrame]:
+        """A function from triplets to rows of `id` and `msg`, in one pass over them."""
+        where = None if self.where is None else as_column(self.where, "where")
+        values = [
+            value
             for end, sent in self.by_end.items()
+            for value in (F.col(end)["id"], as_column(sent, f"to_{end}").cast(message_type))
         ]
-        if len(rows) == 1:
-            sent = triplets.select(*rows[0])
-        else:
-            # Apart from the generator, which cannot hold every kind of expression.
-            both = triplets.select(*[value for row in rows for value in row]).toDF("a", "to_a", "b", "to_b")
-            sent = both.selectExpr("stack(2, a, to_a, b, to_b) AS (id, msg)")
+        row = dict(zip(["id", "msg", "other_id", "other_msg"], values, strict=False))
         # Spark would push a plain filter down to the vertices, and divide a sink's rank by its degree of 0.
-        return sent.where(F.col("msg").isNotNull() | (F.spark_partition_id() < 0))
+        is_sent = F.col("msg").isNotNull() | (F.spark_partition_id() < 0)
 
+        def send(triplets: DataFrame) -> DataFrame:
+            sent = (triplets if where is None else triplets.where(where)).select(*named(row))
+            if len(self.by_end) > 1:  # Apart from the generator, which cannot hold every kind of expression.
+                sent = sent.selectExpr("stack(2, id, msg, other_id, other_msg) AS (id, msg)")
+            return sent.where(is_sent)
 
-def merged(sent: DataFrame, aggregates: Mapping[str, Column]) -> DataFrame:
-    return sent.groupBy("id").agg(*[value.alias(name) for name, value in aggregates.items()])
+        return send
 
 
 def aggregate_messages(
@@ -80,10 +80,10 @@ def aggregate_messages(
     agg = named_expressions(agg, "agg", "{'total': 'sum(msg)'}")
     require_unused(agg, ["id"], "Use another name in agg; that is what output= is for algorithms.")
     triplets = joined_triplets(tables, tables.all_fields)
-    message_type = messages.checked_type(triplets)
-    sent = messages.send(triplets, message_type)
+    send = messages.sender(messages.checked_type(triplets))
+    sent = send(triplets)
     for name, expression in agg.items():
         checked_type(sent, expression, f"agg[{name!r}]", MERGE_HINT, group_by=["id"])
     triplets = needed_triplets(tables.validated(), tables.all_fields.narrowed(messages.expressions()))
     aggregates = {name: as_column(expression, "agg") for name, expression in agg.items()}
-    return merged(messages.send(triplets, message_type), aggregates)
+    return send(triplets).groupBy("id").agg(*named(aggregates))

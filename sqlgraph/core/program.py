@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,11 +22,11 @@ from sqlgraph.core.expressions import (
     require_condition,
 )
 from sqlgraph.core.keys import ENDS
-from sqlgraph.core.messages import MERGE_HINT, Messages, merged
+from sqlgraph.core.messages import MERGE_HINT, Messages
 from sqlgraph.core.triplets import TripletJoin
 from sqlgraph.core.types import wider
 from sqlgraph.errors import SqlGraphError, listing, require_choice
-from sqlgraph.runtime.names import column, unused_name
+from sqlgraph.runtime.names import column, named, unused_name
 from sqlgraph.runtime.sizes import is_fixed_width
 
 ACTIVE_ENDS = {"out": ("src",), "in": ("dst",), "either": ENDS, "both": ENDS}
@@ -76,6 +76,9 @@ class Program:
             for name, expression in named_expressions(definition.update, "update", "{'rank': 'msg'}").items()
         }
         self._choose_names(vertices.columns)
+        # Building a Column takes several calls to the JVM, so those that every superstep needs are kept.
+        self._id, self._merged = F.col("id"), as_column(definition.agg, "agg")
+        self._is_receiver = self._id == F.col(self.receiver)
 
         # Types are found with every column at hand, so that errors list the user's real ones.
         self.carried = vertices.columns
@@ -94,6 +97,14 @@ class Program:
         ]
         read = {"id", *self.reads.src, *self.reads.dst, *columns_read(in_loop, self.carried)}
         self.carried = [name for name in self.carried if name in read]
+        messages = definition.messages
+        sent_from = self.reads.narrowed([*messages.by_end.values(), messages.where])
+        self.reads_ids = bool(
+            {"id"} & {*sent_from.src, *sent_from.dst}
+            or {*ENDS} & {*sent_from.edge}
+            or columns_read([*in_loop, definition.agg], ["id"])
+        )
+        """Whether an expression after the first state may read one."""
 
     @cached_property
     def can_share_a_query(self) -> bool:
@@ -112,18 +123,16 @@ class Program:
         return vertices.select(*map(column, self.carried), *state, F.lit(True).alias(self.active))
 
     def after_initial_message(self, state: DataFrame) -> DataFrame:
-        return self._updated(self._with_initial_message(state), F.lit(True))
+        return self._with_initial_message(state).select(*named(self._updated(F.lit(True))))
 
     def sent(self, triplets: DataFrame, state: DataFrame) -> DataFrame:
-        messages = self.definition.messages
-        return messages.send(self._with_aggregates(triplets, state, messages.expressions()), self.sent_type)
+        return self._send(self._with_aggregates(triplets, state, self.definition.messages.expressions()))
 
     def inbox(self, sent: DataFrame) -> DataFrame:
-        return merged(sent, {"merged": as_column(self.definition.agg, "agg")}).toDF(self.receiver, self.msg)
+        return sent.groupBy(self._id.alias(self.receiver)).agg(self._merged.alias(self.msg))
 
     def next_state(self, state: DataFrame, inbox: DataFrame) -> DataFrame:
-        received = F.lit(True) if self.definition.update_all else F.col(self.receiver).isNotNull()
-        return self._updated(self._with_inbox(state, inbox), received)
+        return self._with_inbox(state, inbox).select(*named(self._next_columns))
 
     def stop_metrics(self) -> dict[str, Column]:
         """Aggregates over a state, among which `self.until` says whether to stop."""
@@ -192,7 +201,8 @@ class Program:
             join.add(end, state, "inner")
         triplets = self._with_aggregates(join.triplets(), state, definition.messages.expressions())
         self.sent_type = definition.messages.checked_type(triplets)
-        sent = definition.messages.send(triplets, self.sent_type)
+        self._send: Callable[[DataFrame], DataFrame] = definition.messages.sender(self.sent_type)
+        sent = self._send(triplets)
         self.merged_type: T.DataType = checked_type(sent, definition.agg, "agg", MERGE_HINT, group_by=["id"])
         sources = [self._with_inbox(state, self.inbox(sent))]
         if definition.initial_message is not None:
@@ -204,7 +214,7 @@ class Program:
 
     def _with_inbox(self, state: DataFrame, inbox: DataFrame) -> DataFrame:
         # Spark copies the plan on the right of a self-join, and the inbox may be several supersteps deep.
-        joined = inbox.join(state, F.col("id") == F.col(self.receiver), "right")
+        joined = inbox.join(state, self._is_receiver, "right")
         return self._with_aggregates(joined, state, list(self.update.values()))
 
     def _with_initial_message(self, state: DataFrame) -> DataFrame:
@@ -213,17 +223,20 @@ class Program:
         source = self._with_aggregates(state, state, [message, *self.update.values()])
         return source.withColumn(self.msg, as_column(message, "initial_message").cast(self.initial_type))
 
-    def _updated(self, source: DataFrame, received: Column) -> DataFrame:
-        state = {name: column(name) for name in self.state}
+    @cached_property
+    def _next_columns(self) -> dict[str, Column]:
+        return self._updated(F.lit(True) if self.definition.update_all else F.col(self.receiver).isNotNull())
+
+    def _updated(self, received: Column) -> dict[str, Column]:
+        state = {name: column(name) for name in [*self.carried, *self.state]}
         for name, expression in self.update.items():
             new = as_column(expression, "update").cast(self.types[name])
-            state[name] = F.when(received, new).otherwise(state[name]).alias(name)
-        return source.select(*map(column, self.carried), *state.values(), received.alias(self.active))
+            state[name] = F.when(received, new).otherwise(state[name])
+        return state | {self.active: received}
 
     def _aggregate_columns(self, readers: Sequence[Expression | None]) -> dict[str, Column]:
-        return {
-            name: as_column(value, "aggregates") for name, value in self.aggregates_read_by(readers).items()
-        }
+        read = self.aggregates_read_by(readers) if self._aggregates else {}
+        return {name: as_column(value, "aggregates") for name, value in read.items()}
 
     def _with_aggregates(
         self, df: DataFrame, state: DataFrame, readers: Sequence[Expression | None]

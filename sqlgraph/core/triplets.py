@@ -12,8 +12,11 @@ from sqlgraph.core.expressions import ROOTS, Reads
 from sqlgraph.core.keys import ENDS, ID
 from sqlgraph.core.partitioning import Placement
 from sqlgraph.core.tables import GraphTables
-from sqlgraph.runtime.names import column, positional
+from sqlgraph.runtime.names import column, named, positional
 from sqlgraph.runtime.templates import run_template
+
+Fields = dict[str, dict[str, Column]]
+"""The columns behind the fields of src, edge and dst."""
 
 
 def all_triplets(tables: GraphTables) -> DataFrame:
@@ -57,20 +60,8 @@ class TripletJoin:
     """Builds triplets one end at a time. Every column has a working name until the structs are made."""
 
     def __init__(self, edges: DataFrame, reads: Reads) -> None:
-        self._begin(
-            *_renamed(edges, [*ENDS, *(name for name in reads.edge if name not in ENDS)], "edge"), reads
-        )
-
-    @classmethod
-    def over(cls, rows: DataFrame, edge: dict[str, Column], reads: Reads) -> TripletJoin:
-        """For rows that hold an edge's columns under working names already."""
-        join = cls.__new__(cls)
-        join._begin(rows, edge, reads)
-        return join
-
-    def _begin(self, rows: DataFrame, edge: dict[str, Column], reads: Reads) -> None:
-        self.df, self.reads = rows, reads
-        self.fields = {"src": {"id": edge["src"]}, "edge": edge, "dst": {"id": edge["dst"]}}
+        self.df, edge = _renamed(edges, [*ENDS, *(name for name in reads.edge if name not in ENDS)], "edge")
+        self.fields, self.reads = triplet_fields(edge), reads
         self.moves_edges = False
         """Whether a join so far may have shuffled them."""
 
@@ -120,12 +111,20 @@ class TripletJoin:
         return id.isNotNull(), fields
 
     def triplets(self) -> DataFrame:
-        structs = [
-            _struct({name: self.fields[root][name] for name in self.reads.of(root)}).alias(root)
-            for root in ROOTS
-            if self.reads.of(root)
-        ]
-        return self.df.select(*structs)
+        return self.df.select(*named(triplet_structs(self.fields, self.reads)))
+
+
+def triplet_fields(edge: dict[str, Column]) -> Fields:
+    """Those that an edge gives without a join."""
+    return {"src": {"id": edge["src"]}, "edge": edge, "dst": {"id": edge["dst"]}}
+
+
+def triplet_structs(fields: Fields, reads: Reads) -> dict[str, Column]:
+    return {
+        root: _struct({name: fields[root][name] for name in reads.of(root)})
+        for root in ROOTS
+        if reads.of(root)
+    }
 
 
 def _renamed(df: DataFrame, names: Sequence[str], prefix: str) -> tuple[DataFrame, dict[str, Column]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -16,6 +16,11 @@ def quote(name: str) -> str:
 def column(name: str) -> Column:
     """The column of exactly this name: a dot in it does not reach into a struct."""
     return F.col(quote(name))
+
+
+def named(values: Mapping[str, Column]) -> list[Column]:
+    """Name columns anew for each query. In Spark 3.5 an alias that is used twice is one attribute."""
+    return [value.alias(name) for name, value in values.items()]
 
 
 def unused_name(wanted: str, taken: Iterable[str]) -> str:

@@ -23,6 +23,7 @@ from sqlgraph.core.keys import ENDS
 from sqlgraph.core.local import LocalGraph
 from sqlgraph.core.loop import Loop
 from sqlgraph.core.messages import Messages
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.pregel import supersteps
 from sqlgraph.core.program import Definition, Program
 from sqlgraph.core.run import Run
@@ -87,11 +88,7 @@ def connected_components(
             components = graph.vertex_values(labels)
         elif max_iter is None:
             with run.progress() as progress:
-                components = (
-                    _in_partitions(run, progress)
-                    if may_run_kernels(run)
-                    else contracted(run, run.edges, progress)
-                )
+                components = (_in_partitions if may_run_kernels(run) else _contract)(run, progress)
         else:
             components = _spread(run, max_iter)
         return run.vertex_result(components.toDF("id", output), from_client=local)
@@ -119,6 +116,11 @@ def contracted(run: Run, first: Stored, progress: Loop, ids: DataFrame | None = 
     for roots in rounds:
         labels = run.sql("components_follow", labels=labels, roots=run.lookup(roots.df, roots.bytes))
     return labels
+
+
+def _contract(run: Run, progress: Loop) -> DataFrame:
+    run = numbered(run)
+    return run.with_ids(contracted(run, run.edges, progress), "id", "component")
 
 
 def _in_partitions(run: Run, progress: Loop) -> DataFrame:

@@ -14,6 +14,7 @@ from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.core.engines import runs_locally
 from sqlgraph.core.graph import Graph
 from sqlgraph.core.local import LocalGraph
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.kernels.cores import core_numbers
 from sqlgraph.kernels.sparse import undirected_pattern
@@ -49,6 +50,7 @@ def k_core(g: Graph, *, output: str = "core") -> DataFrame:
 
 
 def _lower(run: Run) -> DataFrame:
+    run = numbered(run)
     pairs, degrees = run.simple_graph()
     metrics = {"changed": F.count_if("changed")}
     with run.progress() as progress:
@@ -57,6 +59,5 @@ def _lower(run: Run) -> DataFrame:
             lowered = run.sql("core_lower", pairs=pairs.df, estimates=run.lookup(cores.df, cores.bytes))
             cores = run.advance(cores, lowered, metrics)
             progress.step(cores.metrics["changed"], cores)
-    return (
-        run.ids().join(run.peer(cores.df, cores.bytes), "id", "left").selectExpr("id", "coalesce(core, 0L)")
-    )
+    every = run.ids().join(run.peer(cores.df, cores.bytes), "id", "left")
+    return run.with_ids(every, "id").selectExpr("id", "coalesce(core, 0L)")

@@ -15,6 +15,7 @@ from sqlgraph.core.engines import runs_locally
 from sqlgraph.core.expressions import Expression
 from sqlgraph.core.graph import Graph
 from sqlgraph.core.local import LocalGraph
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.errors import require_count
 from sqlgraph.kernels.labels import voted
@@ -54,6 +55,7 @@ def label_propagation(
 
 
 def _vote(run: Run, iterations: int) -> DataFrame:
+    run = numbered(run)
     arcs = run.arcs("either", "dst").where("weight > 0")
     first, metrics = run.ids().selectExpr("id", "id AS label"), {"changed": F.count_if("changed")}
     with run.progress(iterations) as progress:
@@ -63,7 +65,7 @@ def _vote(run: Run, iterations: int) -> DataFrame:
             votes = run.sql("labels_vote", arcs=arcs, labels=labels.df, voters=voters, tie=_TIE)
             labels = run.advance(labels, votes, metrics)
             progress.step(labels.metrics["changed"], labels)
-    return labels.df.select("id", "label")
+    return run.with_ids(labels.df.select("id", "label"), "id", "label")
 
 
 def _vote_locally(run: Run, iterations: int) -> DataFrame:

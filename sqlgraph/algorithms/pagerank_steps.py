@@ -12,6 +12,7 @@ from pyspark.sql import functions as F
 from sqlgraph.core.blocks import BlockGraph
 from sqlgraph.core.local import LocalGraph
 from sqlgraph.core.loop import Loop
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.core.sources import Sources
 from sqlgraph.core.vertex_index import VertexIndex
@@ -74,6 +75,7 @@ class Rule:
 
 class SqlRanks:
     def __init__(self, run: Run, rule: Rule, sources: Sources | None, loop: Loop, program: object) -> None:
+        run = numbered(run)
         self._run, self._rule, self._loop = run, rule, loop
         run.keeps_partitioning = True
         weighted = "weight" in run.edges.df.columns
@@ -92,7 +94,7 @@ class SqlRanks:
             "pagerank_start",
             ids=ids,
             links=self._links.select("id").hint("shuffle_hash"),
-            sources=sources.df if sources else ids.limit(0),
+            sources=run.with_own_ids(sources.df) if sources else ids.limit(0),
             everywhere=sources is None,
             first=rule.first_rank(sources),
         )
@@ -100,7 +102,7 @@ class SqlRanks:
         self.size = self._state.rows
         self._restart_is_fixed = sources is None and not (rule.standard and self.totals.rank_in_sinks)
         if sources:
-            sources.require_among(self._state.df)
+            sources.require_among(run.with_ids(self._state.df, "id"))
 
     @property
     def totals(self) -> Totals:
@@ -134,7 +136,7 @@ class SqlRanks:
         )
 
     def scaled(self, factor: float) -> DataFrame:
-        return self._state.df.select("id", F.col("rank") * factor)
+        return self._run.with_ids(self._state.df, "id").select("id", F.col("rank") * factor)
 
 
 class ClientRanks:

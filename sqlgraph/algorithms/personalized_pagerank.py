@@ -20,6 +20,7 @@ from sqlgraph.algorithms.registry import algorithm, start_by_source
 from sqlgraph.core.expressions import Expression
 from sqlgraph.core.graph import Graph
 from sqlgraph.core.loop import Loop
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.core.sources import Sources
 from sqlgraph.errors import warn_not_converged
@@ -83,11 +84,12 @@ class _SqlWalks:
     def __init__(
         self, run: Run, sources: Sources, damping: float, sinks_return: bool, loop: Loop, program: object
     ) -> None:
+        run = numbered(run)
         sources.require_in(run)
         self._run, self._rule = run, {"damping": damping, "sinks_return": sinks_return}
         links = run.sql("pagerank_weighted_links", edges=run.weighted(run.edges_to_group("src")))
         self._links = run.prepared("weighted links", lambda work: work.cache(links))
-        self._loop, first = loop, sources.df.selectExpr("id", "id AS source", "1D AS rank")
+        self._loop, first = loop, run.with_own_ids(sources.df).selectExpr("id", "id AS source", "1D AS rank")
         (self._state,) = loop.resumed(program) or [run.checkpoint(first)]
 
     def step(self) -> None:
@@ -101,7 +103,8 @@ class _SqlWalks:
         return float(changes.agg(F.max("change")).collect()[0][0])
 
     def ranks(self) -> DataFrame:
-        return self._run.sql("personalized_all", ids=self._run.ids(), ranks=self._state.df)
+        ranks = self._run.sql("personalized_all", ids=self._run.ids(), ranks=self._state.df)
+        return self._run.with_ids(ranks, "id", "source")
 
 
 class _ClientWalks:

@@ -19,6 +19,7 @@ from sqlgraph.core.blocks import BlockGraph
 from sqlgraph.core.expressions import Expression
 from sqlgraph.core.graph import Graph, tables_of
 from sqlgraph.core.local import LocalGraph
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.core.sources import Sources
 from sqlgraph.core.summaries import Direction
@@ -78,10 +79,11 @@ def shortest_paths(
 
 
 def _search(run: Run, sources: Sources, direction: Direction, max_hops: int | None, paths: bool) -> DataFrame:
+    run = run if paths else numbered(run)
     sources.require_in(run)
     arcs, metrics = run.arcs(direction), {"fresh": F.count_if("fresh")}
     first, program = (
-        run.sql("paths_start", sources=sources.df),
+        run.sql("paths_start", sources=run.with_own_ids(sources.df)),
         [sources.described, direction, max_hops, paths],
     )
     with run.progress() as progress:
@@ -94,7 +96,7 @@ def _search(run: Run, sources: Sources, direction: Direction, max_hops: int | No
                 reached, run.sql(step, arcs=arcs, reached=reached.df, frontier=frontier), metrics
             )
             progress.step(reached.metrics["fresh"], reached)
-    return reached.df
+    return run.with_ids(reached.df, "id", "source")
 
 
 def _search_blocks(

@@ -17,6 +17,7 @@ from sqlgraph.core.engines import runs_locally
 from sqlgraph.core.graph import Graph
 from sqlgraph.core.local import LocalGraph
 from sqlgraph.core.loop import Loop
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.kernels.components import least_in_component
 from sqlgraph.runtime.progress import Progress
@@ -57,14 +58,17 @@ def strongly_connected_components(g: Graph, *, output: str = "component") -> Dat
 
 
 def _distributed(run: Run, progress: Loop) -> DataFrame:
+    if (blocks := BlockGraph.of(run, 1)) is None:
+        run = numbered(run)
     edges, ids = run.edges.df.where("src <> dst"), run.ids()
     roots = edges.selectExpr("src AS id", "dst AS parent").limit(0)
-    if (blocks := BlockGraph.of(run, 1)) is not None:
+    if blocks is not None:
         edges, roots = _without_a_hubs_component(run, blocks, progress)
         ids = blocks.rows(pa.table({"id": np.arange(blocks.size)}), ["id"])
     found = _colour(run, progress, *(progress.resumed(None) or (run.snapshot(edges), run.checkpoint(roots))))
     alone = ids.selectExpr("id", "id AS component")
-    return run.sql("components_follow", labels=alone, roots=run.peer(found.df, found.bytes))
+    labels = run.sql("components_follow", labels=alone, roots=run.peer(found.df, found.bytes))
+    return run.with_ids(labels, "id", "component")
 
 
 def _without_a_hubs_component(run: Run, graph: BlockGraph, progress: Progress) -> tuple[DataFrame, DataFrame]:

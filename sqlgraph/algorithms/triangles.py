@@ -16,6 +16,7 @@ from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.core.engines import memory_budget, runs_locally
 from sqlgraph.core.graph import Graph
 from sqlgraph.core.local import LocalGraph
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.run import Run
 from sqlgraph.errors import require_flag
 from sqlgraph.kernels.triangles import links_among_neighbours
@@ -82,6 +83,7 @@ def _links(run: Run, directed: bool) -> DataFrame:
             graph.size, graph.src, graph.dst, directed, memory_budget(run) // 2, machine.cores()
         )
         return graph.rows(pa.table({"id": np.arange(graph.size), "links": links, "degree": degrees}), ["id"])
+    run = numbered(run)
     pairs, counted = run.simple_graph()
     degree_lookup = run.lookup(counted.df, counted.bytes)
     up = run.checkpoint(
@@ -90,4 +92,5 @@ def _links(run: Run, directed: bool) -> DataFrame:
     # The lists are few, but each makes much work.
     lowest = up.df.repartition(run.partitions(8 * pairs.rows))
     closed = run.sql("triangles_close", lowest=lowest, middle=run.lookup(up.df, up.bytes))
-    return run.sql("triangles_all", ids=run.ids(), degrees=run.peer(counted.df, counted.bytes), links=closed)
+    every = run.sql("triangles_all", ids=run.ids(), degrees=run.peer(counted.df, counted.bytes), links=closed)
+    return run.with_ids(every, "id")

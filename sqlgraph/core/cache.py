@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame
@@ -41,18 +41,25 @@ class Structure:
 
     def __init__(self, tables: GraphTables, options: Options, level: StorageLevel | None) -> None:
         self._work = Workspace(tables.spark, options, "cache", level)
-        self._prepared: dict[Hashable, Any] = {}
+        self._prepared: dict[Hashable, tuple[Any, set[Stored]]] = {}
         self._lock, self._users = threading.RLock(), 0
         with ExitStack() as unless_it_fails:
             self.edges = _kept_edges(unless_it_fails.enter_context(self._work), tables)
             self._work.tune(self.edges.rows)
             unless_it_fails.pop_all()
 
-    def prepared(self, key: Hashable, build: Callable[[Workspace], Prepared]) -> Prepared:
+    def prepared(self, key: Hashable, build: Callable[[Workspace], Prepared]) -> tuple[Prepared, set[Stored]]:
+        """What `build` gives, and the working data behind it."""
         with self._lock:
             if key not in self._prepared:
-                self._prepared[key] = build(self._work)
-            return cast(Prepared, self._prepared[key])
+                before = self._work.held
+                self._prepared[key] = build(self._work), self._work.held - before
+            return self._prepared[key]
+
+    def forget(self) -> None:
+        """Have later runs prepare everything again. Others may still be reading the old data, so it stays."""
+        with self._lock:
+            self._prepared.clear()
 
     def acquire(self) -> None:
         with self._lock:

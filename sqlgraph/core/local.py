@@ -8,11 +8,13 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import to_arrow_type
 
 from sqlgraph.core.keys import ENDS
+from sqlgraph.core.numbers import number_ids, translated
 from sqlgraph.core.run import Run
 from sqlgraph.core.types import arrow_orders_like_spark
-from sqlgraph.core.vertex_index import VertexIndex, translated
+from sqlgraph.core.vertex_index import VertexIndex
 from sqlgraph.kernels.numbering import Positions, number_vertices
 from sqlgraph.kernels.sparse import Floats, Matrix, undirected_weights
+from sqlgraph.runtime import machine
 from sqlgraph.runtime.arrow import to_arrow
 from sqlgraph.runtime.workspace import Workspace
 
@@ -29,7 +31,7 @@ class LocalGraph(VertexIndex):
                 edges = to_arrow(run.tuned(run.edges.df))
             vertices = None if run.given_vertices is None else run.listed_ids()
         else:
-            id_type, numbers = pa.int32(), work.checkpoint(run.sql("number_ids", ids=run.ids())).df
+            id_type, numbers = pa.int32(), number_ids(run, work).df
             numbered = run.edges.df
             for end in ENDS:
                 numbered = translated(numbered, end, numbers, "id", "number")
@@ -38,7 +40,8 @@ class LocalGraph(VertexIndex):
         keys = listed, edges["src"], edges["dst"]
         if any(values.null_count for values in keys):
             run.refuse_null_keys()
-        ids, self.src, self.dst = number_vertices(*(values.cast(id_type) for values in keys))
+        listed, src, dst = (values.cast(id_type) for values in keys)
+        ids, self.src, self.dst = number_vertices(listed, src, dst, machine.cores())
         super().__init__(run, ids, numbers)
         self.weights = edges["weight"].to_numpy() if "weight" in edges.column_names else None
 

@@ -9,6 +9,7 @@ from sqlgraph.core.adjacency import Adjacency
 from sqlgraph.core.expressions import Reads
 from sqlgraph.core.keys import ENDS
 from sqlgraph.core.loop import Loop
+from sqlgraph.core.numbers import numbered
 from sqlgraph.core.program import ACTIVE_ENDS, Definition, Program
 from sqlgraph.core.recipe import Recipe
 from sqlgraph.core.run import Run
@@ -47,6 +48,8 @@ def supersteps(
     run: Run, program: Program, vertices: DataFrame, iterations: int | None, max_iter: int | None
 ) -> DataFrame:
     """Run the program, and give each vertex's id and last state. If it read every property, those too."""
+    if not program.reads_ids and run.tables.placement is None:
+        run = numbered(run)
     with run.progress(iterations) as progress:
         loop = _Loop(run, program, vertices, progress, [program.definition.described(), iterations, max_iter])
         while progress.steps != iterations and loop.active:
@@ -65,7 +68,7 @@ def supersteps(
             if loop.active:
                 progress.step(loop.active, loop.state, count=count)
     kept = program.carried if program.carried == vertices.columns else ["id"]
-    return loop.state.df.select(*map(column, [*kept, *program.state]))
+    return run.with_ids(loop.state.df.select(*map(column, [*kept, *program.state])), "id")
 
 
 class _Loop:
@@ -76,7 +79,7 @@ class _Loop:
         self._frontier_bytes = program.active + "_bytes"
         self._lists = Adjacency.of(run, program.reads)
         run.keeps_partitioning = self._lists is not None
-        first = program.initial_state(vertices)
+        first = run.with_own_ids(program.initial_state(vertices))
         if self._lists is not None:
             first = first.repartition(run.partitions(run.edges.rows), "id")
         self._metrics = self._frontier_metrics(first) | program.stop_metrics()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
+from types import TracebackType
 from typing import Any, cast
 
 import pyarrow as pa
@@ -19,12 +20,13 @@ from sqlgraph.core.recipe import Recipe
 from sqlgraph.core.types import arrow_orders_like_spark, nullable
 from sqlgraph.core.validation import has_null_end
 from sqlgraph.core.weights import Weight
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.runtime.failures import explained
 from sqlgraph.runtime.names import column
 from sqlgraph.runtime.options import Options
 from sqlgraph.runtime.resume import ResumeFolder
 from sqlgraph.runtime.sizes import arrow_bytes, fixed_row_bytes
-from sqlgraph.runtime.stored import Metrics, Stored
+from sqlgraph.runtime.stored import REMEDY_FOR_LOSS, Metrics, Stored
 from sqlgraph.runtime.templates import run_template
 from sqlgraph.runtime.workspace import Workspace
 
@@ -84,6 +86,18 @@ class Run(Workspace):
             self._own(structure.release)
         return self
 
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        try:
+            super().__exit__(kind, error, trace)
+        except SqlGraphError as translated:
+            error = translated
+            raise
+        finally:
+            if self._structure is not None and REMEDY_FOR_LOSS in str(error):
+                self._structure.forget()
+
     @cached_property
     def edges(self) -> Stored:
         columns, metrics = [column(name) for name in self._carry], {"null_ends": F.count_if(has_null_end())}
@@ -116,7 +130,7 @@ class Run(Workspace):
 
     def edges_by(self, end: str) -> DataFrame:
         """The edges, partitioned by one of their ends."""
-        if self._cached_edges is not None and self.tables.placement is None and end == "src":
+        if self._edges_are_the_caches and self.tables.placement is None and end == "src":
             return self.edges.df
         return self.edges.df.repartition(self.partitions(self.edges.rows), end)
 
@@ -130,7 +144,7 @@ class Run(Workspace):
     def kept_edges(self, end: str | None) -> DataFrame:
         """The same for every step of a loop to read. With no `end`, they lie as `partition_by` chose."""
         placement = self.tables.placement
-        if self._cached_edges is not None and end == (None if placement else "src"):
+        if self._edges_are_the_caches and end == (None if placement else "src"):
             return self.edges.df
         edges = placement.applied(self.edges.df) if placement and end is None else self.edges_by(end or "src")
         return self.prepared(f"edges by {end}", lambda work: work.cache(edges))
@@ -139,7 +153,9 @@ class Run(Workspace):
         """Something made from the ids and the edges alone. A cached graph keeps it for later runs."""
         if (structure := self._structure) is not None:
             weight = self._weight and (self._weight.name, self._weight.signed)
-            return structure.prepared((name, self._carry, weight), build)
+            value, stored = structure.prepared((name, self._carry, weight), build)
+            self._borrowed |= stored
+            return value
         if name not in self._prepared:
             self._prepared[name] = build(self)
         return cast(Prepared, self._prepared[name])
@@ -176,6 +192,14 @@ class Run(Workspace):
         if self._cache is not None:
             return self._cache.vertices.df.select("id")
         return self.tables.completed(self.listed_ids(), self.edges.df, read_apart=True, endpoints=endpoints)
+
+    def with_ids(self, df: DataFrame, *columns: str) -> DataFrame:
+        """`df` with the user's ids in these columns, which hold this run's. See `numbers.numbered`."""
+        return df
+
+    def with_own_ids(self, df: DataFrame) -> DataFrame:
+        """The other way, for the column `id`."""
+        return df
 
     def sql(self, step: str, /, **arguments: object) -> DataFrame:
         return run_template(self.spark, f"internal/{step}", **arguments)
@@ -235,6 +259,10 @@ class Run(Workspace):
             return None
         same = self.tables.edges is self._cache.edges.df and (self._weight is None or self._weight.is_column)
         return self._cache.edges if same or not (self._carry or self._weight) else None
+
+    @property
+    def _edges_are_the_caches(self) -> bool:
+        return self._cached_edges is not None
 
     @property
     def _structure(self) -> Structure | None:

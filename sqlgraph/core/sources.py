@@ -44,8 +44,9 @@ class Sources:
     def require_in(self, run: Run) -> None:
         """Finding only these among the endpoints costs less than listing them all."""
         ends = run.edges.df.selectExpr("stack(2, src, dst) AS id")
-        wanted = run.lookup(self.df, len(self.described) * _BYTES_A_ROW)
-        self.require_among(run.ids(ends.join(wanted, "id", "left_semi").distinct()))
+        wanted = run.lookup(run.with_own_ids(self.df), len(self.described) * _BYTES_A_ROW)
+        ids = run.ids(ends.join(wanted, "id", "left_semi").distinct())
+        self.require_among(run.with_ids(ids, "id"))
 
     def require_among(self, ids: DataFrame) -> None:
         for (missing,) in self.df.join(ids, "id", "left_anti").orderBy("id").limit(1).collect():

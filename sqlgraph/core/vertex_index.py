@@ -12,6 +12,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import to_arrow_type
 
+from sqlgraph.core.numbers import translated
 from sqlgraph.core.run import Run
 from sqlgraph.kernels.numbering import Positions
 from sqlgraph.runtime.arrow import from_arrow, to_arrow
@@ -67,12 +68,3 @@ class VertexIndex:
         for name in id_columns:
             df = translated(df, name, self._numbers, "number", "id")
         return df
-
-
-def translated(df: DataFrame, name: str, numbers: DataFrame | None, old: str, new: str) -> DataFrame:
-    """One column, taken from `id` to `number` or back."""
-    if numbers is None:
-        return df
-    pairs = numbers.select(F.col(old).alias("old"), F.col(new).alias("new"))
-    joined = df.join(pairs, F.col(name) == F.col("old"), "left")
-    return joined.select(*[F.col("new").alias(name) if other == name else other for other in df.columns])

@@ -39,6 +39,8 @@ class Workspace(Planning):
         super().__init__(spark, options)
         self.name, self.level = name, level
         self._releases: list[cleanup.Release] = []
+        self._borrowed: set[Stored] = set()
+        """Another workspace's data that a result depends on."""
         self.resume_folder: ResumeFolder | None = None
         self.keeps_partitioning = False
         """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
@@ -61,6 +63,10 @@ class Workspace(Planning):
         self._live.clear()
         while self._releases:
             cleanup.attempt(self._releases.pop())
+
+    @property
+    def held(self) -> set[Stored]:
+        return set(self._live)
 
     def checkpoint(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
         """Compute `df` once and cut its lineage. `metrics` are aggregates to take over its rows."""
@@ -160,7 +166,7 @@ class Workspace(Planning):
     def result(self, df: DataFrame) -> DataFrame:
         """Materialise rows that outlive the run."""
         stored = self._checkpoint(df, None, self._storage, is_result=True)
-        for other in self._live[:-1]:
+        for other in [*self._live[:-1], *self._borrowed]:
             other.require_whole()
         self._live.remove(stored)
         self._releases.remove(stored.release)
@@ -170,7 +176,8 @@ class Workspace(Planning):
 
     def client_result(self, df: DataFrame) -> DataFrame:
         """The same for rows that came from the client."""
-        constant = self.constant(df) if self._storage is None else None
+        has_files = self._storage is not None or any(stored.name for stored in self._borrowed)
+        constant = None if has_files else self.constant(df)
         return self.result(df) if constant is None else constant
 
     def release(self, stored: Stored) -> None:

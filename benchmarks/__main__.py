@@ -15,6 +15,7 @@ REPORTS = {
     "supersteps": supersteps.report,
     "patterns": patterns.report,
     "strings": variations.strings,
+    "heavy-strings": variations.heavy_strings,
     "untuned": variations.untuned,
     "star": variations.star,
     "tenfold": variations.tenfold,

@@ -34,7 +34,7 @@ def write(name, folder):
     shuffled = random.permutation(size)
     columns = {"src": shuffled[src], "dst": shuffled[dst]}
     passable = np.flatnonzero(np.logical_and(*(np.bincount(ids, minlength=size) for ids in columns.values())))
-    sources = random.choice(passable, min(_SOURCES, len(passable)), replace=False)
+    sources = sorted(random.choice(passable, min(_SOURCES, len(passable)), replace=False).tolist())
     if kind == "ratings":
         generosity, merit = random.normal(0, 0.7, (2, size))
         stars = np.rint(3 + generosity[src] + merit[dst] + random.normal(0, 0.3, len(src)))
@@ -42,10 +42,11 @@ def write(name, folder):
     if kind == "words":
         words = pa.array([f"user-{id}" for id in range(size)])
         columns = {end: words.take(ids) for end, ids in columns.items()}
+        sources = words.take(sources).to_pylist()
     path = Path(folder, f"{name}.txt")
     options = csv.WriteOptions(include_header=False, delimiter=" ", quoting_style="none")
     csv.write_csv(pa.table(columns), path, options)
-    return Input(path, len(src), sorted(sources.tolist()))
+    return Input(path, len(src), sources)
 
 
 def _ends(kind, scale):

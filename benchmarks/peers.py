@@ -47,7 +47,7 @@ def compare(spark, case, input_of, repeats):
     targets, cached = CASES.get(case, dict.fromkeys(_FROM_TEXT)), case.endswith(":cached")
 
     def contenders(given):
-        peer = {} if work.give_up_after else {"GraphX": _graphx(spark, work, given, cached)}
+        peer = {} if work.give_up_after else {"GraphX": theirs(spark, work, given, cached)}
         return peer | {name: ours(spark, work, given, name, cached) for name in targets}
 
     small = "grid" if graph == "grid" else f"{graph.rstrip('0123456789')}{WARM_UP_SCALE}"
@@ -61,12 +61,12 @@ def compare(spark, case, input_of, repeats):
         least["Spark sums"] = floors.spark_sums(spark, given)
     figures = in_turn(spark, contenders(given) | least, repeats)
     if work.give_up_after:
-        theirs, unfinished = _time_until_given_up(spark, work, given)
-        print(f"| {case} | GraphX | {'over ' * unfinished}{theirs:.0f} | 1.00x |  |  |  |  |")
+        peer_seconds, unfinished = _time_until_given_up(spark, work, given)
+        print(f"| {case} | GraphX | {'over ' * unfinished}{peer_seconds:.0f} | 1.00x |  |  |  |  |")
     else:
-        theirs, unfinished = figures["GraphX"].seconds, False
+        peer_seconds, unfinished = figures["GraphX"].seconds, False
     for name, run in figures.items():
-        speed, target = theirs / run.seconds, targets.get(name)
+        speed, target = peer_seconds / run.seconds, targets.get(name)
         cells = [case, name, f"{run.seconds:.2f}", f"{'over ' * unfinished}{speed:.2f}x"]
         cells.append("" if target is None else f"{target}x {verdict(speed >= target)}")
         cells += [str(size >> 20) for size in (run.python_bytes, run.jvm_bytes, run.shuffled_bytes)]
@@ -96,7 +96,7 @@ def ours(spark, work, given, name, cached=False):
     return Contender(lambda _: run(read()), lambda done: work.our_answer(*done))
 
 
-def _graphx(spark, work, given, cached):
+def theirs(spark, work, given, cached=False):
     def answer(result):
         return work.their_answer and work.their_answer(result)
 

@@ -1,16 +1,33 @@
 """How the cost of components and PageRank changes with the ids, the size, the session and the shape."""
 
-from benchmarks.peers import ours
+from benchmarks import floors
+from benchmarks.peers import ours, theirs
 from benchmarks.timing import in_turn, verdict
 from benchmarks.work import WORK
 
 _ENGINES = ("auto", "tenth", "sql")
+_BOTH = ("components", "pagerank")
+_BY_SPARK = ("auto, Spark's reader", "sql, Spark's reader")
+_PEERS = {
+    "GraphX": theirs,
+    "SciPy": lambda spark, work, given: floors.scipy_alone(work.by_scipy, given),
+}
 _HEADING = "| Work | Engine | Seconds | Ratio | Target | Python bytes an edge | JVM MB |\n" + "|---" * 7 + "|"
 
 
 def strings(spark, input_of, repeats):
     cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
-    _ratios("String ids beside integers, R-MAT 18", 2, cases, repeats)
+    title = "String ids beside integers, R-MAT 18"
+    _ratios(title, 2, cases, repeats, (*_ENGINES, *_BY_SPARK))
+    _ratios(title, 2, cases, repeats, works=["distances"])
+    _ratios(title, 2, cases, repeats, ["sql", "sql, Spark's reader"], ["pregel"])
+
+
+def heavy_strings(spark, input_of, repeats):
+    cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
+    title = "String ids beside integers, R-MAT 18"
+    _ratios(title, 2, cases, repeats, works=["strong"])
+    _ratios(title, 2, cases, repeats, ["auto", "sql"], ["triangles", "labels"])
 
 
 def tenfold(spark, input_of, repeats):
@@ -27,18 +44,23 @@ def untuned(spark, input_of, repeats):
 def star(spark, input_of, repeats):
     """R-MAT has far fewer vertices. The tree has as many, which tells their cost from the hub's."""
     cases = [(spark, input_of(name)) for name in ("star20", "rmat16", "tree20")]
-    _ratios("A star beside R-MAT 16, and a binary tree", 1, cases, repeats)
+    _ratios("A star beside R-MAT 16, and a binary tree", 1, cases, repeats, (*_ENGINES, *_PEERS))
 
 
-def _ratios(title, most, cases, repeats):
+def _contender(spark, work, given, engine):
+    return _PEERS[engine](spark, work, given) if engine in _PEERS else ours(spark, work, given, engine)
+
+
+def _ratios(title, most, cases, repeats, engines=_ENGINES, works=_BOTH):
     """A case is a session and an input. The first may take `most` times as long as the second."""
     print(f"\n{title}\n\n{_HEADING}")
-    for name in ("components", "pagerank"):
+    for name in works:
         fields = [
-            {engine: ours(spark, WORK[name], given, engine) for engine in _ENGINES} for spark, given in cases
+            {engine: _contender(spark, WORK[name], given, engine) for engine in engines}
+            for spark, given in cases
         ]
         rounds = [[in_turn(cases[0][0], field, 1) for field in fields] for _ in range(repeats)]
-        for engine in _ENGINES:
+        for engine in engines:
             medians = [
                 sorted((runs[engine] for runs in of_a_case), key=lambda run: run.seconds)[repeats // 2]
                 for of_a_case in zip(*rounds, strict=True)
@@ -49,7 +71,7 @@ def _ratios(title, most, cases, repeats):
                 engine,
                 ", ".join(f"{run.seconds:.2f}" for run in medians),
                 f"{ratio:.2f}x",
-                f"{most}x {verdict(ratio <= most)}",
+                "" if engine in _PEERS else f"{most}x {verdict(ratio <= most)}",
                 ", ".join(
                     str(run.python_bytes // given.edges)
                     for run, (_, given) in zip(medians, cases, strict=True)

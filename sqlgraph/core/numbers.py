@@ -27,7 +27,7 @@ from sqlgraph.runtime.workspace import Workspace
 _log = logging.getLogger("sqlgraph")
 
 # Below this, the queries that number the ids cost more than they save.
-_FEWEST_EDGES = 500_000
+_FEWEST_EDGES = 1_000_000
 
 
 def numbered(run: Run) -> Run:

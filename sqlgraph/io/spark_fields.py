@@ -12,6 +12,7 @@ from sqlgraph.io.layout import COMMENT_MARKS, SPACED_FIELD, WHITESPACE, Layout
 from sqlgraph.runtime.names import positional
 
 _IRREGULAR = r'\s"#%\ufeff\ufffd\x00'
+_ASCII = "".join(map(chr, range(128)))
 # It surely prints back from a bigint.
 _SHORT_INTEGER = "0|-?[1-9][0-9]{0,17}"
 
@@ -35,9 +36,11 @@ class RegularLines:
 
     def matches(self) -> Column:
         mark = f"\\x{{{ord(self._separator):x}}}"
-        fields = [
-            f"(?:{_SHORT_INTEGER})" if whole else f"[^{_IRREGULAR}{mark}]++" for whole in self.has_integers
-        ]
+        # Java looks up listed characters in a table, but tries a negated class's members one by one.
+        plain = re.findall(f"[^{_IRREGULAR}]", _ASCII.replace(self._separator, ""), re.ASCII)
+        listed = "".join(f"\\x{ord(character):02x}" for character in plain)
+        word = f"(?:[{listed}]++|[^{_IRREGULAR}{mark}])++"
+        fields = [f"(?:{_SHORT_INTEGER})" if whole else word for whole in self.has_integers]
         return F.col("line").rlike(rf"\A{mark.join(fields)}\z")
 
     def split(self, lines: DataFrame) -> DataFrame:

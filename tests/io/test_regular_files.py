@@ -3,12 +3,14 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from sqlgraph.io import client_text, spark_files
 from sqlgraph.io.client_files import ClientFiles
 from sqlgraph.io.layout import SAMPLE_LINES, Request
-from tests.support import bag, rows
+from sqlgraph.io.spark_fields import RegularLines
+from tests.support import bag, rows, table
 
 FIELDS = st.sampled_from(
     ["1", "-2", "30", "01", "a", "é", "", " ", "#", "%x", '"', "src", "0.5", "\v", "\ufeff1", "NA"]
@@ -78,3 +80,13 @@ def test_spark_notices_an_odd_line_past_its_sample(tmp_path, line, expected):
             sg.read_edges(tmp_path / "e", reader="spark")
     else:
         assert rows(sg.read_edges(tmp_path / "e", reader="spark").edges)[expected] == 1
+
+
+@pytest.mark.parametrize("separator", " ,§")
+def test_which_words_spark_takes_for_regular(separator):
+    odd = f' \t\n\v\f\r"#%\ufeff\ufffd\0{separator}'
+    characters = sorted({*map(chr, range(256)), *odd, "語", "😀"})
+    lines = [(f"a{character}b{separator}c", character in odd) for character in characters]
+    lines.append(("éa" * 20_000 + f"{separator}c", False))
+    regular = RegularLines(separator, [("a",), ("c",)])
+    assert table("line string, odd boolean", lines).where(regular.matches() == F.col("odd")).collect() == []

@@ -162,7 +162,7 @@ def _roots(run: Run, edges: Stored) -> Stored:
 
 def _spread(run: Run, max_iter: int) -> DataFrame:
     program = Program(run.tables.vertices.select("id"), run.edges.df, SPREAD_LABELS)
-    return supersteps(run, program, run.ids(), None, max_iter)
+    return supersteps(run, program, None, max_iter)
 
 
 def _spread_locally(run: Run, graph: LocalGraph, max_iter: int) -> Positions:

@@ -69,6 +69,10 @@ class _NumberedRun(Run):
         self.edges = replace(edges, df=edges.df.coalesce(run.partitions(edges.rows)))
         self._numbers, self._lookup = numbers.df, run.lookup(numbers.df, numbers.bytes)
 
+    def vertices(self) -> DataFrame:
+        """These keep the user's ids."""
+        return self.tables.with_properties(self._numbers.select("id"), self._vertex_table())
+
     def ids(self, endpoints: DataFrame | None = None) -> DataFrame:
         return self._numbers.select(F.col("number").alias("id"))
 

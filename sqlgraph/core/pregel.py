@@ -41,15 +41,14 @@ def pregel(
     columns = {field.name: field.dataType for field in tables.vertices.schema} | program.types
     carry = [name for name in program.reads.edge if name not in ENDS]
     with Run(recipe, options, "pregel", columns, carry=carry, resumes=True) as run:
-        return run.vertex_result(supersteps(run, program, run.vertices(), iterations, max_iter))
+        return run.vertex_result(supersteps(run, program, iterations, max_iter))
 
 
-def supersteps(
-    run: Run, program: Program, vertices: DataFrame, iterations: int | None, max_iter: int | None
-) -> DataFrame:
+def supersteps(run: Run, program: Program, iterations: int | None, max_iter: int | None) -> DataFrame:
     """Run the program, and give each vertex's id and last state. If it read every property, those too."""
     if not program.reads_ids and run.tables.placement is None:
         run = numbered(run)
+    vertices = run.vertices()
     with run.progress(iterations) as progress:
         loop = _Loop(run, program, vertices, progress, [program.definition.described(), iterations, max_iter])
         while progress.steps != iterations and loop.active:

@@ -75,6 +75,10 @@ def by_id(df, column=None):
     return values
 
 
+def least(groups):
+    return {id: min(group) for group in groups for id in group}
+
+
 def in_id_order(df, column=None):
     return [value for _, value in sorted(by_id(df, column).items())]
 

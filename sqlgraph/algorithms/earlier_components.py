@@ -13,7 +13,7 @@ from sqlgraph.core.keys import ENDS, ID, common_id_type
 from sqlgraph.core.tables import GraphTables, standard_tables
 from sqlgraph.core.types import wider
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.runtime.names import column, positional
+from sqlgraph.runtime.names import column, named, positional
 
 _ROLE = "previous result"
 
@@ -47,9 +47,7 @@ def _joined(tables: GraphTables, earlier: Input, id: str, component: str) -> Gra
         values[name or field.name] = value if name is None else F.coalesce(value, values[name])
     new_id, old_id = F.col(mine["id"]).cast(id_type), F.col(theirs[id]).cast(id_type)
     rows = tables.vertices.toDF(*mine.values()).join(old.toDF(*theirs.values()), new_id == old_id, "full")
-    vertices = rows.select(
-        F.coalesce(new_id, old_id).alias("id"), *[v.alias(name) for name, v in values.items()]
-    )
+    vertices = rows.select(F.coalesce(new_id, old_id).alias("id"), *named(values))
 
     keys = {key: key for key in (*ID, *ENDS)}
     whole = standard_tables(tables.spark, Input(vertices), Input(edges), keys, None, None, False)

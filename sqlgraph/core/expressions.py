@@ -77,6 +77,8 @@ class Reads:
 
 def columns_read(expressions: Iterable[Expression | None], columns: Sequence[str]) -> list[str]:
     """Those of `columns` that the expressions may read by their bare names."""
+    if not columns:  # Supersteps ask often, and tokenising takes time.
+        return []
     names: set[str] = set()
     for expression in expressions:
         references = _references(expression)

@@ -7,8 +7,7 @@ import pyarrow as pa
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import to_arrow_type
 
-from sqlgraph.core.keys import ENDS
-from sqlgraph.core.numbers import number_ids, translated
+from sqlgraph.core.numbers import number_ids, numbered_ends
 from sqlgraph.core.run import Run
 from sqlgraph.core.types import arrow_orders_like_spark
 from sqlgraph.core.vertex_index import VertexIndex
@@ -32,9 +31,7 @@ class LocalGraph(VertexIndex):
             vertices = None if run.given_vertices is None else run.listed_ids()
         else:
             id_type, numbers = pa.int32(), number_ids(run, work).df
-            numbered = run.edges.df
-            for end in ENDS:
-                numbered = translated(numbered, end, numbers, "id", "number")
+            numbered = numbered_ends(run.edges.df, numbers)
             edges, vertices = to_arrow(run.tuned(numbered)), numbers.select(F.col("number").alias("id"))
         listed = pa.chunked_array([], id_type) if vertices is None else to_arrow(run.tuned(vertices))["id"]
         keys = listed, edges["src"], edges["dst"]

@@ -61,6 +61,12 @@ def translated(df: DataFrame, name: str, numbers: DataFrame | None, old: str, ne
     return joined.select(*[column(after if other == name else other).alias(other) for other in df.columns])
 
 
+def numbered_ends(edges: DataFrame, numbers: DataFrame) -> DataFrame:
+    for end in ENDS:
+        edges = translated(edges, end, numbers, "id", "number")
+    return edges
+
+
 class _NumberedRun(Run):
     """A view of a run. It shares the run's working data, and lasts no longer."""
 
@@ -93,10 +99,8 @@ class _NumberedRun(Run):
 
 
 def _in_spark(run: Run, work: Workspace) -> tuple[Stored, Stored]:
-    numbers, edges = number_ids(run, work), run.edges.df
-    for end in ENDS:
-        edges = translated(edges, end, run.lookup(numbers.df, numbers.bytes), "id", "number")
-    return numbers, work.snapshot(edges)
+    numbers = number_ids(run, work)
+    return numbers, work.snapshot(numbered_ends(run.edges.df, run.lookup(numbers.df, numbers.bytes)))
 
 
 def _on_client(run: Run, work: Workspace) -> tuple[Stored, Stored] | None:

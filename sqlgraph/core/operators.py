@@ -22,6 +22,7 @@ from sqlgraph.core.types import arrow_orders_like_spark
 from sqlgraph.core.validation import Check
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.runtime.internals import same_session
+from sqlgraph.runtime.names import named
 from sqlgraph.runtime.templates import run_template
 
 
@@ -56,7 +57,7 @@ def map_triplets(tables: GraphTables, exprs: Expressions) -> GraphTables:
     values = properties.new_values(joined_triplets(tables, tables.all_fields), ENDS, exprs, TRIPLET_HINT)
     old = {name: F.col("edge")[name] for name in tables.edges.columns}
     # Spark pushes no later filter through explode, to compute a value for vertices that have no edge.
-    new = F.struct(*[value.alias(name) for name, value in values.items()]).alias("new")
+    new = F.struct(*named(values)).alias("new")
     rows = _with_whole_edges(tables, list(exprs.values())).select("edge", new)
     rows = rows.select("edge", F.explode(F.array("new")).alias("new"))
     edges = rows.select(*properties.assigned(old, {name: F.col("new")[name] for name in values}))

@@ -191,9 +191,7 @@ class Program:
             checked_type(state, expression, f"aggregates[{name!r}]", "It must be an aggregate.", group_by=[])
         if definition.until is not None:
             hint = "It must be an aggregate over the vertices, such as max(change) < 1e-6."
-            before = [
-                value.alias(name) for name, value in self._aggregate_columns([definition.until]).items()
-            ]
+            before = named(self._aggregate_columns([definition.until]))
             until_type = checked_type(state, definition.until, "until", hint, group_by=[], after=before)
             require_condition(until_type, definition.until, "until")
         join = TripletJoin(edges, self.reads)
@@ -235,11 +233,11 @@ class Program:
         return state | {self.active: received}
 
     def _aggregate_columns(self, readers: Sequence[Expression | None]) -> dict[str, Column]:
-        read = self.aggregates_read_by(readers) if self._aggregates else {}
+        read = self.aggregates_read_by(readers)
         return {name: as_column(value, "aggregates") for name, value in read.items()}
 
     def _with_aggregates(
         self, df: DataFrame, state: DataFrame, readers: Sequence[Expression | None]
     ) -> DataFrame:
-        values = [value.alias(name) for name, value in self._aggregate_columns(readers).items()]
+        values = named(self._aggregate_columns(readers))
         return df.crossJoin(state.agg(*values).hint("broadcast")) if values else df

@@ -12,7 +12,7 @@ from sqlgraph.core.expressions import Expression, as_column, checked_condition, 
 from sqlgraph.core.keys import common_id_type
 from sqlgraph.core.types import nullable, wider
 from sqlgraph.errors import SqlGraphError, listing
-from sqlgraph.runtime.names import column, quote, unused_name
+from sqlgraph.runtime.names import column, named, quote, unused_name
 
 Expressions = Mapping[str, Expression]
 
@@ -37,7 +37,7 @@ def new_values(source: DataFrame, keys: Sequence[str], exprs: Expressions, hint:
 def assigned(old: Mapping[str, Column], new: Mapping[str, Column]) -> list[Column]:
     """A select list in which new values take the places of old ones of the same name, or follow them."""
     values = {**old, **{matching(name, list(old)) or name: value for name, value in new.items()}}
-    return [value.alias(name) for name, value in values.items()]
+    return named(values)
 
 
 def own_columns(df: DataFrame) -> dict[str, Column]:

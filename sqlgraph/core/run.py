@@ -223,7 +223,7 @@ class Run(Workspace):
     def client_edges(self) -> pa.Table | None:
         """src, dst and weight without a trip through Spark, if the client has them and they are sound."""
         rows = self.tables.client_edges
-        if rows is None or rows["src"].null_count or rows["dst"].null_count:
+        if rows is None or self.tables.may_have_null_end:
             return None
         if self._weight is None:
             return rows.select(["src", "dst"])

@@ -62,9 +62,8 @@ class GraphTables:
     def checks(self) -> tuple[Check, ...]:
         if not self.check.enabled:
             return self.earlier_checks
-        rows = self.client_edges
-        may_have_null = rows is None or bool(rows["src"].null_count or rows["dst"].null_count)
-        return (*self.earlier_checks, partial(self.check.run_once, self.vertices, self.edges, may_have_null))
+        check = partial(self.check.run_once, self.vertices, self.edges, self.may_have_null_end)
+        return (*self.earlier_checks, check)
 
     def validated(self) -> GraphTables:
         for check in self.checks:
@@ -125,6 +124,12 @@ class GraphTables:
         rows = self.given_edges.on_client
         renamed = {self.keys[key].name: key for key in ("src", "dst")}
         return None if rows is None else rows.rename_columns([renamed.get(n, n) for n in rows.column_names])
+
+    @property
+    def may_have_null_end(self) -> bool:
+        """Only edges on the client can be cleared without a job."""
+        rows = self.client_edges
+        return rows is None or bool(rows["src"].null_count or rows["dst"].null_count)
 
     def or_default(self, name: str, value: Column, found: Column) -> Column:
         """A property after a left join to the vertices. A NULL in a row that was found stays NULL."""

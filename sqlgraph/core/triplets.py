@@ -100,7 +100,7 @@ class TripletJoin:
         self.df = placement.applied(self.df, self.fields["edge"]["src"], self.fields["edge"]["dst"])
 
     def edges(self) -> DataFrame:
-        return self.df.select(*[value.alias(name) for name, value in self.fields["edge"].items()])
+        return self.df.select(*named(self.fields["edge"]))
 
     def _join(
         self, end: str, vertices: DataFrame, names: Sequence[str], how: str, prefix: str
@@ -134,4 +134,4 @@ def _renamed(df: DataFrame, names: Sequence[str], prefix: str) -> tuple[DataFram
 
 
 def _struct(fields: Mapping[str, Column]) -> Column:
-    return F.struct(*[value.alias(name) for name, value in fields.items()])
+    return F.struct(*named(fields))

@@ -22,7 +22,7 @@ from sqlgraph.io.layout import (
 )
 from sqlgraph.io.spark_fields import RegularLines, split_carefully
 from sqlgraph.io.spark_lines import Lines, NeedsClient
-from sqlgraph.runtime.names import positional
+from sqlgraph.runtime.names import named, positional
 
 
 class SparkText:
@@ -144,7 +144,7 @@ class SparkText:
 
 
 def _collected(rows: DataFrame, facts: dict[str, Column]) -> dict[str, Any]:
-    return rows.agg(*[fact.alias(name) for name, fact in facts.items()]).collect()[0].asDict()
+    return rows.agg(*named(facts)).collect()[0].asDict()
 
 
 def _matches(text: Column, pattern: str) -> Column:

@@ -15,7 +15,7 @@ from pyspark.sql.types import NullType, StructField, StructType
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.runtime import capabilities, cleanup, internals
 from sqlgraph.runtime.failures import SPARK_ERRORS, summary
-from sqlgraph.runtime.names import column, distinct_plan, positional, unique_name
+from sqlgraph.runtime.names import column, distinct_plan, named, positional, unique_name
 from sqlgraph.runtime.options import Options
 from sqlgraph.runtime.planning import TINY_BYTES, Planning
 from sqlgraph.runtime.resume import ResumeFolder
@@ -257,8 +257,7 @@ class Workspace(Planning):
         self, df: DataFrame, release: cleanup.Release, metrics: Metrics | None = None, name: str | None = None
     ) -> Stored:
         metrics = metrics or {}
-        named = [metric.alias(label) for label, metric in metrics.items()]
-        totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named)
+        totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(metrics))
         rows, size, *values = self.tuned(totals).collect()[0]
         return Stored(df, rows, size or 0, dict(zip(metrics, values, strict=True)), release, name)
 

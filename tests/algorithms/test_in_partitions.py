@@ -12,7 +12,7 @@ from pyspark import cloudpickle
 import sqlgraph as sg
 from sqlgraph.kernels import partitions
 from sqlgraph.runtime import capabilities, planning, shipping
-from tests.support import Multigraph, by_id, graph, multigraph, table
+from tests.support import Multigraph, by_id, graph, least, multigraph, table
 
 SETTINGS = [
     pytest.param(False, {"partitions": 2}, marks=pytest.mark.everywhere),
@@ -35,10 +35,6 @@ def outgrown(spark, caplog):
     log = "\n".join(record.getMessage() for record in caplog.get_records("call"))
     assert "local engine" not in log
     assert " runs kernels in partitions" in log
-
-
-def least(groups):
-    return {id: min(group) for group in groups for id in group}
 
 
 @each_setting

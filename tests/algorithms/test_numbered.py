@@ -8,7 +8,7 @@ import pytest
 
 import sqlgraph as sg
 from sqlgraph.core import numbers
-from tests.support import Multigraph, by_id, graph, multigraph, stored_rdds, table
+from tests.support import Multigraph, by_id, graph, least, multigraph, stored_rdds, table
 
 MODEL = multigraph(11, text_ids=True, size=14, density=1.5)
 SOURCE = MODEL.edges[0][0]
@@ -19,10 +19,6 @@ def was_numbered(monkeypatch, caplog):
     monkeypatch.setattr(numbers, "_FEWEST_EDGES", 0)
     caplog.set_level("INFO", "sqlgraph")
     return lambda: "numbers the vertices" in caplog.text
-
-
-def least(groups):
-    return {id: min(group) for group in groups for id in group}
 
 
 def on_client(model):

@@ -104,7 +104,7 @@ class SqlRanks:
         self._restart_is_fixed = sources is None and not (rule.standard and self.totals.rank_in_sinks)
         if sources:
             sources.require_among(run.with_ids(self._state.df, "id"))
-        run.tune_for_merging(run.edges.df.schema["src"].dataType, DoubleType())
+        run.tune_for_merging(run.key_type, DoubleType())
 
     @property
     def totals(self) -> Totals:

@@ -9,6 +9,7 @@ from sqlgraph.core.expressions import Reads
 from sqlgraph.core.run import Run
 from sqlgraph.core.triplets import triplet_fields, triplet_structs
 from sqlgraph.core.types import arrow_orders_like_spark
+from sqlgraph.runtime.lazy_cache import LazyCache
 from sqlgraph.runtime.names import column, named, positional
 from sqlgraph.runtime.workspace import Workspace
 
@@ -23,14 +24,13 @@ class Adjacency:
         ends = reads.joined_ends
         if len(ends) != 1 or run.tables.placement is not None:
             return None
-        if not arrow_orders_like_spark(run.edges.df.schema["src"].dataType):
+        if not arrow_orders_like_spark(run.key_type):
             return None  # Equal ids may differ, as 'a' from 'A'.
         lists = run.prepared(f"lists by {ends[0]}", lambda work: _lists(run, work, ends[0]))
         return None if lists is None else Adjacency(lists, ends[0], run.edges.df.columns, reads)
 
-    def __init__(self, lists: DataFrame, end: str, edge_columns: list[str], reads: Reads) -> None:
-        self.end, self.rows = end, lists
-        """A cache that may still be empty."""
+    def __init__(self, lists: LazyCache, end: str, edge_columns: list[str], reads: Reads) -> None:
+        self.end, self.cache = end, lists
         self._listed = [name for name in edge_columns if name != end]
         entry = ["col"] if len(self._listed) == 1 else positional(len(self._listed))
         self._unlisted = ["id", "explode(edges)" if len(self._listed) == 1 else "inline(edges)"]
@@ -43,15 +43,15 @@ class Adjacency:
         self._structs = triplet_structs(fields, reads)
 
     def edges(self) -> DataFrame:
-        return self.rows.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
+        return self.cache.df.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
 
     def triplets(self, vertices: DataFrame) -> DataFrame:
         """Those whose end is among these vertices."""
-        owned = vertices.select(*named(self._owner)).join(self.rows, self._is_owner)
+        owned = vertices.select(*named(self._owner)).join(self.cache.df, self._is_owner)
         return owned.selectExpr(*self._unlisted, *self._own).select(*named(self._structs))
 
 
-def _lists(run: Run, work: Workspace, end: str) -> DataFrame | None:
+def _lists(run: Run, work: Workspace, end: str) -> LazyCache | None:
     """None if a hub's list would be too large for one row, or a partition's for one batch of the cache."""
     edges = run.edges
     if edges.bytes > _MOST_BYTES_IN_A_PARTITION * run.partitions(edges.rows):
@@ -64,4 +64,4 @@ def _lists(run: Run, work: Workspace, end: str) -> DataFrame | None:
     plain = positional(len(listed))
     rows = run.edges_to_group(end).select(end, *map(column, listed)).toDF("id", *plain)
     entry = F.col(plain[0]) if len(plain) == 1 else F.struct(*plain)
-    return work.empty_cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))
+    return work.lazy_cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))

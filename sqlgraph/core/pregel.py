@@ -60,7 +60,7 @@ def supersteps(run: Run, program: Program, iterations: int | None, max_iter: int
                 break
             if program.definition.stops_when_silent and loop.sent(loop.state.df).isEmpty():
                 break
-            count = progress.stride() if program.can_share_a_query else 1
+            count = _steps_in_next_query(program, progress)
             if max_iter is not None:
                 count = min(count, max_iter - progress.steps)
             loop.step(count)
@@ -68,6 +68,10 @@ def supersteps(run: Run, program: Program, iterations: int | None, max_iter: int
                 progress.step(loop.active, loop.state, count=count)
     kept = program.carried if program.carried == vertices.columns else ["id"]
     return run.with_ids(loop.state.df.select(*map(column, [*kept, *program.state])), "id")
+
+
+def _steps_in_next_query(program: Program, progress: Loop) -> int:
+    return progress.stride() if program.can_share_a_query else 1
 
 
 class _Loop:
@@ -89,10 +93,12 @@ class _Loop:
         self._edges = run.kept_edges(self._edge_key()) if self._lists is None else self._lists.edges()
         if self._lists is not None:
             # Spark runs the broadcasts of a tiny state as it plans, and they read the lists.
-            long_plan = progress.stride() > 1 and program.can_share_a_query
-            run.fill(self._lists.rows, while_planning=long_plan and not run.is_tiny(self.state.bytes))
+            if _steps_in_next_query(program, progress) > 1 and not run.is_tiny(self.state.bytes):
+                run.while_planning(self._lists.cache.fill)
+            else:
+                self._lists.cache.fill()
         if not program.definition.aggregates and program.definition.until is None:  # They may group anything.
-            run.tune_for_merging(run.edges.df.schema["src"].dataType, program.sent_type, program.merged_type)
+            run.tune_for_merging(run.key_type, program.sent_type, program.merged_type)
 
     @property
     def active(self) -> int:

@@ -128,6 +128,11 @@ class Run(Workspace):
             check.vertex_ids(vertices.df)
         return vertices
 
+    @property
+    def key_type(self) -> T.DataType:
+        """The type of this run's ids, which may be numbers in place of the user's."""
+        return self.edges.df.schema["src"].dataType
+
     def edges_by(self, end: str) -> DataFrame:
         """The edges, partitioned by one of their ends."""
         if self._edges_are_the_caches and self.tables.placement is None and end == "src":

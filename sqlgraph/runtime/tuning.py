@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Hashable
 from weakref import WeakKeyDictionary
 
 from pyspark.sql import DataFrame, SparkSession
@@ -32,7 +33,7 @@ _FOR_NUMBERS = {"spark.sql.codegen.aggregate.map.vectorized.enable": "true"}
 _MOST_COPIES = 8
 
 _lock = threading.Lock()
-_copies: WeakKeyDictionary[SparkSession, dict[tuple[str, int, bool], object]] = WeakKeyDictionary()
+_copies: WeakKeyDictionary[SparkSession, dict[Hashable, object]] = WeakKeyDictionary()
 
 
 class Tuning:
@@ -43,28 +44,33 @@ class Tuning:
 
     def applied(self, df: DataFrame, partitions: int, merges_numbers: bool = False) -> DataFrame:
         """`df`, to be run with shuffles into this many partitions."""
-        session = self._copy(partitions, merges_numbers and partitions > 1)
+        session = self._copy(_settings(partitions, merges_numbers))
         return df if session is None else internals.run_by(session, df)
 
     def is_possible(self, partitions: int) -> bool:
-        return self._copy(partitions, False) is not None
+        return self._copy(_settings(partitions)) is not None
 
-    def _copy(self, partitions: int, merges_numbers: bool) -> object | None:
+    def _copy(self, settings: dict[str, str]) -> object | None:
         """Copies are reused, because Spark compiles all code again for a new one."""
         if self._state is None:
             return None
+        changes = frozenset(settings.items())
         with _lock:
             copies = _copies.setdefault(self._spark, {})
-            # A new copy takes the settings of this moment.
-            if (self._state, partitions, merges_numbers) not in copies:
+            # A new copy takes the user's settings of this moment.
+            if (self._state, changes) not in copies:
                 self._state = internals.session_state(self._spark) or self._state
-            key = self._state, partitions, merges_numbers
-            if key not in copies:
-                settings = _SETTINGS | (_FOR_ONE_PARTITION if partitions == 1 else _FOR_MORE_PARTITIONS)
-                settings |= _FOR_NUMBERS if merges_numbers else {}
-                settings["spark.sql.shuffle.partitions"] = str(partitions)
-                copies[key] = internals.session_copy(self._spark, settings)
-            copies[key] = session = copies.pop(key)
+            key = self._state, changes
+            # The latest used goes last.
+            session = copies.pop(key) if key in copies else internals.session_copy(self._spark, settings)
+            copies[key] = session
             if len(copies) > _MOST_COPIES:
                 del copies[next(iter(copies))]
             return session
+
+
+def _settings(partitions: int, merges_numbers: bool = False) -> dict[str, str]:
+    settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
+    if partitions == 1:
+        return settings | _FOR_ONE_PARTITION
+    return settings | _FOR_MORE_PARTITIONS | (_FOR_NUMBERS if merges_numbers else {})

@@ -16,6 +16,7 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.runtime import capabilities, cleanup, internals
 from sqlgraph.runtime.background import BackgroundJob
 from sqlgraph.runtime.failures import SPARK_ERRORS, summary
+from sqlgraph.runtime.lazy_cache import LazyCache
 from sqlgraph.runtime.names import column, distinct_plan, named, positional, unique_name
 from sqlgraph.runtime.options import Options
 from sqlgraph.runtime.planning import TINY_BYTES, Planning
@@ -40,7 +41,7 @@ class Workspace(Planning):
         super().__init__(spark, options)
         self.name, self.level = name, level
         self._releases: list[cleanup.Release] = []
-        self._filling: list[BackgroundJob] = []
+        self._background: list[BackgroundJob] = []
         self._borrowed: set[Stored] = set()
         """Another workspace's data that a result depends on."""
         self.resume_folder: ResumeFolder | None = None
@@ -135,24 +136,23 @@ class Workspace(Planning):
 
     def cache(self, df: DataFrame) -> DataFrame:
         """Keep rows that every step reads. Unlike a checkpoint, a cache remembers its partitioning."""
-        cached = self.empty_cache(df)
-        self.fill(cached)
-        return cached
+        cached = self.lazy_cache(df)
+        cached.fill()
+        return cached.df
 
-    def empty_cache(self, df: DataFrame) -> DataFrame:
-        """The same, to `fill` before its first use."""
-        return self._persist(df)[0] if capabilities.can_persist(self.spark) else self.checkpoint(df).df
-
-    def fill(self, cached: DataFrame, *, while_planning: bool = False) -> None:
-        """`while_planning` lets the client plan the next checkpoint meanwhile, which then waits for it."""
+    def lazy_cache(self, df: DataFrame) -> LazyCache:
         if not capabilities.can_persist(self.spark):
-            return
-        count = self.tuned(cached).count
-        if while_planning and self._replans_locally:
-            self._filling.append(job := BackgroundJob(count))
+            return LazyCache(self.checkpoint(df).df, None)
+        cached, _ = self._persist(df)
+        return LazyCache(cached, self.tuned(cached).count)
+
+    def while_planning(self, action: Callable[[], object]) -> None:
+        """Run `action` while the client plans the next checkpoint, which waits for it; or else at once."""
+        if self._replans_locally:
+            self._background.append(job := BackgroundJob(action))
             self._own(job.wait)  # Its tasks must end before their data is released.
         else:
-            count()
+            action()
 
     def keep(
         self, df: DataFrame, generation: int, arrange: Callable[[DataFrame, int], DataFrame] | None = None
@@ -276,8 +276,8 @@ class Workspace(Planning):
     ) -> Stored:
         metrics = metrics or {}
         totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(metrics))
-        while self._filling:  # Or two executors could each compute and keep the same part.
-            self._filling.pop().require_success()
+        while self._background:  # Or two executors could each compute and keep the same part of a cache.
+            self._background.pop().require_success()
         rows, size, *values = self.tuned(totals).collect()[0]
         return Stored(df, rows, size or 0, dict(zip(metrics, values, strict=True)), release, name)
 

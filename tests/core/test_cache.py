@@ -47,6 +47,17 @@ def test_a_second_algorithm_prepares_nothing(spark, g, monkeypatch):
     assert during == [set(), set()]
 
 
+@pytest.mark.classic
+def test_a_second_pregel_runs_no_job_for_its_lists(spark, g):
+    def jobs():
+        with spark_work(spark) as work:
+            g.pregel({"x": "1"}, "src.x", agg="sum(msg)", update={"x": "msg"}, iterations=1)
+        return work.jobs
+
+    first, second = jobs(), jobs()
+    assert second == first - 1
+
+
 def cached_rdds(spark):
     return {id for id, rdd in spark._jsc.getPersistentRDDs().items() if rdd.name()}
 

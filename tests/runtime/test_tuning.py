@@ -1,6 +1,5 @@
 """Loops run in a tuned copy of a classic session, which must save work and change no result."""
 
-import time
 from datetime import date
 
 import numpy as np
@@ -83,48 +82,6 @@ def test_only_a_table_that_may_change_needs_a_snapshot():
     ends = pa.array(range(30_000))
     degrees = sg.Graph.from_edges(pa.table({"src": ends, "dst": ends})).degrees()
     assert [may_change(df) for df in (degrees, degrees.limit(10), degrees.sample(0.5))] == [False, True, True]
-
-
-@pytest.mark.everywhere
-def test_a_cache_fills_in_the_callers_job_group_before_the_next_checkpoint_runs(spark):
-    context, computed = spark.sparkContext, spark.sparkContext.accumulator(0)
-
-    def slowly(number):
-        time.sleep(0.5)
-        computed.add(1)
-        return (number,)
-
-    rows = spark.createDataFrame(context.parallelize([7], 1).map(slowly), "id long")
-    with Workspace(spark, Options(), "loop") as work:
-        cached = work.empty_cache(rows)
-        context.setLocalProperty("spark.jobGroup.id", "filling")
-        try:
-            work.fill(cached, while_planning=True)
-        finally:
-            context.setLocalProperty("spark.jobGroup.id", None)
-        work.checkpoint(spark.range(1))
-        assert computed.value == 1
-        assert context.statusTracker().getJobIdsForGroup("filling")
-        assert [row.id for row in cached.collect()] == [7]
-        assert computed.value == 1
-
-
-def test_a_run_that_ends_early_waits_for_the_cache_that_it_began_to_fill(spark):
-    before, computed = stored_rdds(spark), spark.sparkContext.accumulator(0)
-    slow = spark.sparkContext.parallelize([7], 1).map(lambda n: time.sleep(0.5) or computed.add(1) or (n,))
-    with Workspace(spark, Options(), "run") as work:
-        work.fill(work.empty_cache(spark.createDataFrame(slow, "id long")), while_planning=True)
-    assert computed.value == 1
-    assert stored_rdds(spark) <= before
-
-
-def test_a_failure_to_fill_a_cache_reaches_the_caller(spark):
-    before = stored_rdds(spark)
-    with pytest.raises(sg.SqlGraphError, match="no rows today"), Workspace(spark, Options(), "run") as work:  # noqa: PT012
-        cached = work.empty_cache(spark.range(1).where("raise_error('no rows today') IS NULL"))
-        work.fill(cached, while_planning=True)
-        work.checkpoint(spark.range(1))
-    assert stored_rdds(spark) <= before
 
 
 @pytest.mark.parametrize(

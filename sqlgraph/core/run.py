@@ -26,7 +26,7 @@ from sqlgraph.runtime.names import column
 from sqlgraph.runtime.options import Options
 from sqlgraph.runtime.resume import ResumeFolder
 from sqlgraph.runtime.sizes import arrow_bytes, fixed_row_bytes
-from sqlgraph.runtime.stored import REMEDY_FOR_LOSS, Metrics, Stored
+from sqlgraph.runtime.stored import Metrics, Stored, WorkingDataLost
 from sqlgraph.runtime.templates import run_template
 from sqlgraph.runtime.workspace import Workspace
 
@@ -95,7 +95,7 @@ class Run(Workspace):
             error = translated
             raise
         finally:
-            if self._structure is not None and REMEDY_FOR_LOSS in str(error):
+            if self._structure is not None and isinstance(error, WorkingDataLost):
                 self._structure.forget()
 
     @cached_property

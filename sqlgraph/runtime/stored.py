@@ -13,7 +13,12 @@ from sqlgraph.runtime.cleanup import Release
 
 Metrics = Mapping[str, Column]
 
-REMEDY_FOR_LOSS = "Run it again, with checkpoint_dir set to a folder that nothing else cleans."
+
+class WorkingDataLost(SqlGraphError):
+    """Part of a checkpoint is gone, so whatever else was stored beside it is in doubt."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Run it again, with checkpoint_dir set to a folder that nothing else cleans."
 
 
 @dataclass(eq=False)
@@ -32,6 +37,4 @@ class Stored:
     def require_whole(self) -> None:
         """Spark may list a folder anew for each query, and then a deleted file only means fewer rows."""
         if self.name and (rows := self.df.count()) != self.rows:
-            raise SqlGraphError(
-                f"Working data was lost: a checkpoint has {rows} of its {self.rows} rows. {REMEDY_FOR_LOSS}"
-            )
+            raise WorkingDataLost(f"Working data was lost: a checkpoint has {rows} of its {self.rows} rows.")

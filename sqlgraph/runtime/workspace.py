@@ -23,13 +23,9 @@ from sqlgraph.runtime.planning import TINY_BYTES, Planning
 from sqlgraph.runtime.resume import ResumeFolder
 from sqlgraph.runtime.sizes import row_bytes
 from sqlgraph.runtime.storage import Storage, reliable_storage
-from sqlgraph.runtime.stored import REMEDY_FOR_LOSS, Metrics, Stored
+from sqlgraph.runtime.stored import Metrics, Stored, WorkingDataLost
 
 _MOST_GENERATIONS_IN_A_LINEAGE = 8
-_REMEDIES = {
-    "No space left|quota exceeded": "Free some space, or set checkpoint_dir to a folder with space to spare.",
-    "(?i)checkpoint block|sqlgraph_|ExecutorLostFailure": REMEDY_FOR_LOSS,
-}
 
 
 class Workspace(Planning):
@@ -58,9 +54,7 @@ class Workspace(Planning):
         if self.resume_folder is not None:
             self.resume_folder.close(succeeded=error is None)
         if isinstance(error, SPARK_ERRORS):
-            reason = summary(error)
-            remedy = next((text for sign, text in _REMEDIES.items() if re.search(sign, reason)), "")
-            raise SqlGraphError(f"{self.name} failed: {reason} {remedy}".rstrip()) from error
+            raise _failure(self.name, summary(error)) from error
 
     def close(self) -> None:
         self._live.clear()
@@ -280,6 +274,17 @@ class Workspace(Planning):
             self._background.pop().require_success()
         rows, size, *values = self.tuned(totals).collect()[0]
         return Stored(df, rows, size or 0, dict(zip(metrics, values, strict=True)), release, name)
+
+
+def _failure(name: str, reason: str) -> SqlGraphError:
+    message = f"{name} failed: {reason}"
+    if re.search("No space left|quota exceeded", reason):
+        return SqlGraphError(
+            f"{message} Free some space, or set checkpoint_dir to a folder with space to spare."
+        )
+    if re.search("(?i)checkpoint block|sqlgraph_|ExecutorLostFailure", reason):
+        return WorkingDataLost(message)
+    return SqlGraphError(message)
 
 
 def _with_own_names(written: DataFrame, schema: StructType) -> DataFrame:

@@ -53,6 +53,8 @@ def test_the_example_of_a_new_algorithm(engine, monkeypatch):
     exec(source, names)
     g = graph([(5, 2), (1, 2), (2, 5)], [9], engine=engine)
     assert by_id(names["greatest_sender"](g)) == {1: 1, 2: 5, 5: 2, 9: 9}
+    monkeypatch.setattr(sg, "greatest_sender", names["greatest_sender"], raising=False)
+    test_docstring(sg.greatest_sender)
 
 
 @pytest.mark.slow

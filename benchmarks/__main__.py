@@ -6,7 +6,7 @@ import tempfile
 
 import pyspark
 
-from benchmarks import inputs, large, patterns, peers, supersteps, variations
+from benchmarks import inputs, large, patterns, peers, shuffles, supersteps, variations
 from benchmarks.memory import free_everything
 from sqlgraph.runtime import machine
 from sqlgraph.runtime.session import default_session
@@ -19,6 +19,7 @@ REPORTS = {
     "untuned": variations.untuned,
     "star": variations.star,
     "tenfold": variations.tenfold,
+    "shuffles": shuffles.report,
     "large": large.report,
 }
 

@@ -1,5 +1,7 @@
 """How the cost of components and PageRank changes with the ids, the size, the session and the shape."""
 
+from functools import partial
+
 from benchmarks import floors
 from benchmarks.peers import ours, theirs
 from benchmarks.timing import in_turn, verdict
@@ -16,18 +18,16 @@ _HEADING = "| Work | Engine | Seconds | Ratio | Target | Python bytes an edge | 
 
 
 def strings(spark, input_of, repeats):
-    cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
-    title = "String ids beside integers, R-MAT 18"
-    _ratios(title, 2, cases, repeats, (*_ENGINES, *_BY_SPARK))
-    _ratios(title, 2, cases, repeats, works=["distances"])
-    _ratios(title, 2, cases, repeats, ["sql", "sql, Spark's reader"], ["pregel"])
+    ratios = _string_ratios(spark, input_of, repeats)
+    ratios((*_ENGINES, *_BY_SPARK))
+    ratios(works=["distances"])
+    ratios(["sql", "sql, Spark's reader"], ["pregel"])
 
 
 def heavy_strings(spark, input_of, repeats):
-    cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
-    title = "String ids beside integers, R-MAT 18"
-    _ratios(title, 2, cases, repeats, works=["strong"])
-    _ratios(title, 2, cases, repeats, ["auto", "sql"], ["triangles", "labels"])
+    ratios = _string_ratios(spark, input_of, repeats)
+    ratios(works=["strong"])
+    ratios(["auto", "sql"], ["triangles", "labels"])
 
 
 def tenfold(spark, input_of, repeats):
@@ -45,6 +45,11 @@ def star(spark, input_of, repeats):
     """R-MAT has far fewer vertices. The tree has as many, which tells their cost from the hub's."""
     cases = [(spark, input_of(name)) for name in ("star20", "rmat16", "tree20")]
     _ratios("A star beside R-MAT 16, and a binary tree", 1, cases, repeats, (*_ENGINES, *_PEERS))
+
+
+def _string_ratios(spark, input_of, repeats):
+    cases = [(spark, input_of(name)) for name in ("words18", "rmat18")]
+    return partial(_ratios, "String ids beside integers, R-MAT 18", 2, cases, repeats)
 
 
 def _contender(spark, work, given, engine):

@@ -1,6 +1,7 @@
 """R-MAT 22 distributed, in a JVM of its own that has a 6 GB heap and no tuning."""
 
 import itertools
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from benchmarks.inputs import Input
 from benchmarks.peers import ours
 from benchmarks.timing import Contender, agree, in_turn
 from benchmarks.work import WORK
+from sqlgraph.runtime.capabilities import can_run_kernels
 
 NAMES = ("components", "pagerank")
 ENGINES = ("auto", "sql")
@@ -44,8 +46,11 @@ def report(spark, input_of, repeats):
 
 
 def main(path, edges, folder):
+    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     spark = SparkSession.builder.master("local[*]").config(map=SETTINGS).getOrCreate()
     spark.sparkContext.setLogLevel("OFF")
+    if not can_run_kernels(spark):
+        raise SystemExit("The executors' Python cannot run kernels, so auto would only repeat sql.")
     given = Input(Path(path), int(edges), [])
     for name, engine in itertools.product(NAMES, ENGINES):
         run, saved = (

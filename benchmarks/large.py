@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 from pyspark.sql import SparkSession
 
+from benchmarks import floors
 from benchmarks.inputs import Input
 from benchmarks.peers import ours
 from benchmarks.timing import Contender, agree, in_turn
@@ -28,7 +29,7 @@ SETTINGS = {
 
 
 def report(spark, input_of, repeats):
-    """One run of each, checked against the local engine."""
+    """One run of each, checked against the local engine, and then of the floors."""
     given = input_of("rmat22")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", __name__, given.path, str(given.edges), folder], check=True)
@@ -43,6 +44,9 @@ def report(spark, input_of, repeats):
                         raise SystemExit(f"The {name} of {engine} and local differ on R-MAT 22.")
 
             _time(spark, given, f"{name}, local", Contender(local.run, check))
+    _time(spark, given, "Spark reads", floors.spark_reads(spark, given))
+    for name in NAMES:
+        _time(spark, given, f"{name}, SciPy", floors.scipy_alone(WORK[name].by_scipy, given))
 
 
 def main(path, edges, folder):

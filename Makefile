@@ -5,7 +5,7 @@ READY := $(VENV)/installed
 OLDEST := .venv-oldest
 OLD_CLIENT := .venv-old-client
 THIN_CLIENT := .venv-thin-client
-BESIDE_A_CLIENT := scipy sqlglot tqdm typer rich pytest hypothesis networkx psutil
+BESIDE_A_CLIENT := scipy sqlglot duckdb tqdm typer rich pytest hypothesis networkx psutil
 REMOTE := --platform remote --server-python=$(BIN)/python
 # The pinned versions need Python 3.11. On 3.10, pip chooses.
 PINS = $(shell $(PYTHON) -c "import sys; print('-c constraints.txt' * (sys.version_info >= (3, 11)))")
@@ -38,10 +38,10 @@ test-connect-cluster: $(READY)
 	$(BIN)/pytest --platform remote-cluster -m "client or (everywhere and only_on)" $(ARGS)
 
 test-old-client: $(READY) $(OLD_CLIENT)/installed
-	$(OLD_CLIENT)/bin/pytest $(REMOTE) -m "everywhere or client" --ignore tests/notebook $(ARGS)
+	$(OLD_CLIENT)/bin/pytest $(REMOTE) -m "everywhere or client" --ignore tests/notebook --ignore tests/pictures $(ARGS)
 
 test-thin-client: $(READY) $(THIN_CLIENT)/installed
-	$(THIN_CLIENT)/bin/pytest $(REMOTE) tests/runtime/test_clients.py $(ARGS)
+	$(THIN_CLIENT)/bin/pytest $(REMOTE) tests/spark/test_clients.py $(ARGS)
 
 test-oldest: $(OLDEST)/installed
 	$(OLDEST)/bin/pytest -m everywhere $(ARGS)

@@ -8,8 +8,8 @@ import pyspark
 
 from benchmarks import inputs, large, patterns, peers, shuffles, supersteps, variations
 from benchmarks.memory import free_everything
-from sqlgraph.runtime import machine
-from sqlgraph.runtime.session import default_session
+from sqlgraph.spark import machine
+from sqlgraph.spark.session import default_session
 
 REPORTS = {
     "supersteps": supersteps.report,

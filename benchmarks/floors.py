@@ -6,8 +6,8 @@ from pyspark.sql import functions as F
 from scipy.sparse import coo_matrix, csgraph, identity, triu
 
 from benchmarks.timing import Contender, compute
-from sqlgraph.runtime.options import Options
-from sqlgraph.runtime.workspace import Workspace
+from sqlgraph.options import Options
+from sqlgraph.storage.workspace import Workspace
 
 
 def spark_reads(spark, given):

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 import sqlgraph as sg
-from sqlgraph.runtime.arrow import to_arrow
+from sqlgraph.spark.transfer.arrow import to_arrow
 
 _SOURCES = 3
 

@@ -15,7 +15,7 @@ from benchmarks.inputs import Input
 from benchmarks.peers import ours
 from benchmarks.timing import Contender, agree, in_turn
 from benchmarks.work import WORK
-from sqlgraph.runtime.capabilities import can_run_kernels
+from sqlgraph.spark.capabilities import can_run_kernels
 
 NAMES = ("components", "pagerank")
 ENGINES = ("auto", "sql")

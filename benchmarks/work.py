@@ -9,8 +9,8 @@ from pyspark.sql import functions as F
 import sqlgraph as sg
 from benchmarks import floors, graphx
 from benchmarks.graphx import GraphX
-from sqlgraph.runtime import machine
-from sqlgraph.runtime.arrow import to_arrow
+from sqlgraph.spark import machine
+from sqlgraph.spark.transfer.arrow import to_arrow
 
 
 def by_key(result, graph):

@@ -18,21 +18,21 @@ from sqlgraph.algorithms import (
     svd_plus_plus,
     triangle_count,
 )
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.keyed_tables import EdgeTable, VertexTable
-from sqlgraph.core.query import GroupedTripletQuery, TripletQuery
-from sqlgraph.core.views import drop_view
 from sqlgraph.errors import NotConvergedWarning, SqlGraphError
-from sqlgraph.io.draw import Picture, draw
-from sqlgraph.io.generators import grid_graph, log_normal_graph, rmat_graph, star_graph
-from sqlgraph.io.networkx import from_networkx, to_networkx
-from sqlgraph.io.read import read_edges
-from sqlgraph.query.execute import sql
-from sqlgraph.query.pgq.conversions import property_graph
-from sqlgraph.query.script import render_pregel
-from sqlgraph.query.templates import render_template, run_template
-from sqlgraph.runtime.cleanup import cleanup
-from sqlgraph.runtime.options import Options, Superstep
+from sqlgraph.files.read import read_edges
+from sqlgraph.generators import grid_graph, log_normal_graph, rmat_graph, star_graph
+from sqlgraph.graph import Graph
+from sqlgraph.networkx_graphs import from_networkx, to_networkx
+from sqlgraph.operators.keyed_tables import EdgeTable, VertexTable
+from sqlgraph.options import Options, Superstep
+from sqlgraph.pictures.draw import Picture, draw
+from sqlgraph.spark.cleanup import cleanup
+from sqlgraph.statements.execute import sql
+from sqlgraph.statements.property_graphs import property_graph
+from sqlgraph.statements.script import render_pregel
+from sqlgraph.statements.templates import render_template, run_template
+from sqlgraph.tables.views import drop_view
+from sqlgraph.triplets.query import GroupedTripletQuery, TripletQuery
 
 __version__ = "0.1.0"
 

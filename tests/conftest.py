@@ -20,18 +20,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-pytest.register_assert_rewrite("tests.support", "tests.query.brute_force")
+pytest.register_assert_rewrite("tests.support", "tests.patterns.brute_force")
 
 # On classic Spark, these wait for `make test-slow`. Their own markers choose them for other platforms.
 _LEFT_TO_THE_SLOW_SUITE = {
     "notebook",
-    "runtime",
+    "pictures",
+    "spark",
+    "storage",
     "values",
     "test_cli.py",
     "test_graphframes.py",
     "test_public_data.py",
     "test_script.py",
 }
+_ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "operators", "pregel"}
 
 
 def pytest_addoption(parser):
@@ -41,7 +44,7 @@ def pytest_addoption(parser):
 
 
 def pytest_itemcollected(item):
-    if item.path.parent.name == "core":
+    if item.path.parent.name in _ALSO_OVER_CONNECT:
         item.add_marker("connect")
     names = {item.path.parent.name, item.path.name}
     if names & _LEFT_TO_THE_SLOW_SUITE and item.config.getoption("platform") == "classic":

@@ -12,8 +12,8 @@ import pytest
 from pyspark.errors import AnalysisException
 
 import sqlgraph as sg
-from sqlgraph.runtime import session
-from sqlgraph.runtime.session import start_session
+from sqlgraph.spark import session
+from sqlgraph.spark.session import start_session
 
 SERVED = ["remote", "remote-cluster"]
 """These reach a Connect server in another process, which may have another version of PySpark."""

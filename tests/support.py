@@ -17,7 +17,7 @@ from pyspark.sql.pandas.types import to_arrow_schema
 
 import sqlgraph as sg
 from benchmarks.graphx import GraphX
-from sqlgraph.runtime.arrow import from_arrow
+from sqlgraph.spark.transfer.arrow import from_arrow
 
 
 def table(schema, rows):

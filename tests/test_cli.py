@@ -9,7 +9,7 @@ import pytest
 
 import sqlgraph as sg
 from sqlgraph.cli import main
-from sqlgraph.runtime import progress
+from sqlgraph.engines import progress
 
 pytestmark = pytest.mark.classic
 

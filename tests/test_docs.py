@@ -13,7 +13,7 @@ import sqlgraph as sg
 from sqlgraph.algorithms import registry
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import main
-from sqlgraph.runtime import templates
+from sqlgraph.spark import templates
 from tests.support import by_id, graph
 
 pytestmark = pytest.mark.classic

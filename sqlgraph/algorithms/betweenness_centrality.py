@@ -15,15 +15,15 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.core.engines import memory_budget, runs_locally
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import memory_budget, runs_locally
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.run import Run
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag, require_seed
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, dependencies
 from sqlgraph.kernels.sparse import pattern
-from sqlgraph.runtime.progress import Progress
-from sqlgraph.runtime.stored import Stored
+from sqlgraph.storage.stored import Stored
 
 Way = Literal["out", "either"]
 
@@ -95,7 +95,7 @@ def _add_up(run: Run, sample: Stored | None, direction: Way, progress: Progress)
         chosen = sources.df.where(F.pmod(F.xxhash64("id"), F.lit(batches)) == batch)
         reached = _search(run, arcs, chosen, progress)
         totals = run.advance(
-            totals, run.sql("betweenness_add", totals=totals.df, reached=reached.df), using=[reached]
+            totals, run.sql("betweenness/add", totals=totals.df, reached=reached.df), using=[reached]
         )
     return totals.df, ids.rows
 
@@ -111,14 +111,14 @@ def _search(run: Run, arcs: DataFrame, sources: DataFrame, progress: Progress) -
     while reached.rows > before:
         deepest, before = deepest + 1, reached.rows
         deeper = run.sql(
-            "betweenness_forward", arcs=arcs, reached=reached.df, frontier=level(reached, deepest)
+            "betweenness/forward", arcs=arcs, reached=reached.df, frontier=level(reached, deepest)
         )
         reached = run.advance(reached, deeper, {"most_paths": F.max("paths")})
         if math.isinf(reached.metrics["most_paths"]):
             raise SqlGraphError(_OVERFLOW)
         progress.step(reached.rows - before)
     for depth in range(deepest, 1, -1):
-        owing = run.sql("betweenness_backward", arcs=arcs, reached=reached.df, deeper=level(reached, depth))
+        owing = run.sql("betweenness/backward", arcs=arcs, reached=reached.df, deeper=level(reached, depth))
         reached = run.advance(reached, owing)
         progress.step(reached.rows)
     return reached

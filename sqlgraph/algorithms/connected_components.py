@@ -16,23 +16,23 @@ from pyspark.sql import types as T
 
 from sqlgraph.algorithms.earlier_components import with_earlier_components
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
-from sqlgraph.core.engines import may_run_kernels, runs_locally
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.inputs import Table
-from sqlgraph.core.keys import ENDS
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.loop import Loop
-from sqlgraph.core.messages import Messages
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.pregel import supersteps
-from sqlgraph.core.program import Definition, Program
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import may_run_kernels, runs_locally
+from sqlgraph.engines.loop import Loop
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import SqlGraphError, require_count, warn_not_converged
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.components import least_in_component, spreading_labels
 from sqlgraph.kernels.numbering import Positions
 from sqlgraph.kernels.partitions import stars
-from sqlgraph.runtime.shipping import in_partitions
-from sqlgraph.runtime.stored import Stored
+from sqlgraph.pregel.loop import supersteps
+from sqlgraph.pregel.program import Definition, Program
+from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.storage.stored import Stored
+from sqlgraph.tables.inputs import Table
+from sqlgraph.tables.keys import ENDS
+from sqlgraph.triplets.messages import Messages
 
 _log = logging.getLogger("sqlgraph")
 
@@ -102,7 +102,7 @@ def contracted(run: Run, first: Stored, progress: Loop, ids: DataFrame | None = 
     edges, *rounds = progress.resumed("contraction") or [first]
     while edges.rows:
         roots = _roots(run, edges)
-        fewer = run.sql("components_contract", edges=edges.df, roots=run.lookup(roots.df, roots.bytes))
+        fewer = run.sql("components/contract", edges=edges.df, roots=run.lookup(roots.df, roots.bytes))
         previous, edges = edges, run.checkpoint(fewer)
         if previous is not first:
             run.release(previous)
@@ -111,10 +111,10 @@ def contracted(run: Run, first: Stored, progress: Loop, ids: DataFrame | None = 
     if ids is None:  # The rounds name every endpoint but those that have only self loops, or unchecked NULLs.
         loops = first.df.where("NOT coalesce(src <> dst, FALSE)").select("src", "dst")
         merges = reduce(lambda a, b: a.union(b), [roots.df.select("id", "parent") for roots in rounds], loops)
-        ids = run.ids(run.sql("endpoints", edges=merges))
+        ids = run.ids(run.sql("graph/endpoints", edges=merges))
     labels = ids.selectExpr("id", "id AS component")
     for roots in rounds:
-        labels = run.sql("components_follow", labels=labels, roots=run.lookup(roots.df, roots.bytes))
+        labels = run.sql("components/follow", labels=labels, roots=run.lookup(roots.df, roots.bytes))
     return labels
 
 
@@ -138,7 +138,7 @@ def _in_partitions(run: Run, progress: Loop) -> DataFrame:
             if run.given_vertices is None:
                 return roots
             labels = run.ids(roots.select("id")).selectExpr("id", "id AS component")
-            return run.sql("components_follow", labels=labels, roots=run.lookup(roots, edges.bytes))
+            return run.sql("components/follow", labels=labels, roots=run.lookup(roots, edges.bytes))
         fewer = run.fewest_partitions(edges.rows)
         if 2 * fewer > partitions:
             return contracted(run, edges, progress)
@@ -147,9 +147,9 @@ def _in_partitions(run: Run, progress: Loop) -> DataFrame:
 
 def _roots(run: Run, edges: Stored) -> Stored:
     def jumped(parents: DataFrame, size: int) -> DataFrame:
-        return run.sql("components_jump", parents=parents, ancestors=run.lookup(parents, size))
+        return run.sql("components/jump", parents=parents, ancestors=run.lookup(parents, size))
 
-    hooks, metrics = run.sql("components_hook", edges=edges.df), {"climbing": F.count_if("climbing")}
+    hooks, metrics = run.sql("components/hook", edges=edges.df), {"climbing": F.count_if("climbing")}
     if run.is_tiny(edges.bytes):  # Hooking twice then costs less than planning another query.
         parents = run.checkpoint(jumped(hooks, edges.bytes), metrics)
     else:

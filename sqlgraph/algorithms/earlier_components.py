@@ -7,16 +7,16 @@ from functools import partial
 
 from pyspark.sql import functions as F
 
-from sqlgraph.core.columns import find_column, matching, same_name
-from sqlgraph.core.graph import Graph, derived_graph, tables_of
-from sqlgraph.core.inputs import Input, Table, as_input
-from sqlgraph.core.keys import ENDS, ID, common_id_type, common_width, key_value
-from sqlgraph.core.padding import with_width
-from sqlgraph.core.tables import GraphTables, standard_tables
-from sqlgraph.core.types import wider
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.runtime.names import named, positional
-from sqlgraph.runtime.schemas import schema_of
+from sqlgraph.expressions.columns import find_column, matching, same_name
+from sqlgraph.graph import Graph, derived_graph, tables_of
+from sqlgraph.spark.names import named, positional
+from sqlgraph.tables.inputs import Input, Table, as_input
+from sqlgraph.tables.keys import ENDS, ID, common_id_type, common_width, key_value
+from sqlgraph.tables.standard import GraphTables, standard_tables
+from sqlgraph.values.padding import with_width
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import wider
 
 _ROLE = "previous result"
 

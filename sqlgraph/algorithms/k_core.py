@@ -11,11 +11,11 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.core.engines import runs_locally
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.cores import core_numbers
 from sqlgraph.kernels.sparse import undirected_pattern
 
@@ -56,7 +56,7 @@ def _lower(run: Run) -> DataFrame:
     with run.progress() as progress:
         (cores,) = progress.resumed(None, metrics) or [run.checkpoint(degrees.df.toDF("id", "core"))]
         while cores.metrics.get("changed", cores.rows):
-            lowered = run.sql("core_lower", pairs=pairs.df, estimates=run.lookup(cores.df, cores.bytes))
+            lowered = run.sql("core/lower", pairs=pairs.df, estimates=run.lookup(cores.df, cores.bytes))
             cores = run.advance(cores, lowered, metrics)
             progress.step(cores.metrics["changed"], cores)
     every = run.ids().join(run.peer(cores.df, cores.bytes), "id", "left")

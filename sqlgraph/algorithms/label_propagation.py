@@ -11,13 +11,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
-from sqlgraph.core.engines import runs_locally
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import require_count
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.labels import voted
 from sqlgraph.kernels.numbering import Positions
 
@@ -62,7 +62,7 @@ def _vote(run: Run, iterations: int) -> DataFrame:
         (labels,) = progress.resumed(int(iterations), metrics) or [run.checkpoint(first)]
         while progress.steps < iterations and labels.metrics.get("changed", labels.rows):
             voters = run.lookup(labels.df, labels.bytes)
-            votes = run.sql("labels_vote", arcs=arcs, labels=labels.df, voters=voters, tie=_TIE)
+            votes = run.sql("labels/vote", arcs=arcs, labels=labels.df, voters=voters, tie=_TIE)
             labels = run.advance(labels, votes, metrics)
             progress.step(labels.metrics["changed"], labels)
     return run.with_ids(labels.df.select("id", "label"), "id", "label")

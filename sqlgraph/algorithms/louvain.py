@@ -18,16 +18,16 @@ from pyspark.sql import functions as F
 
 from sqlgraph.algorithms.connected_components import contracted
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
-from sqlgraph.core.engines import runs_locally
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.loop import Loop
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.loop import Loop
+from sqlgraph.engines.run import Run
 from sqlgraph.errors import require_between, require_seed
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.components import least_in_component
 from sqlgraph.kernels.louvain import Partition
-from sqlgraph.runtime.stored import Stored
+from sqlgraph.storage.stored import Stored
 
 _SHARE_THAT_MOVES = 0.5
 _LEAST_GAIN = 1e-4
@@ -120,10 +120,10 @@ def _find(run: Run, resolution: float, seed: int, progress: Loop) -> DataFrame:
     total = arcs.agg(F.sum("weight")).collect()[0][0] or 1.0
     tries = _tries(run.edges.rows)
     if tries > 1:
-        arcs = run.checkpoint(run.sql("louvain_copies", arcs=arcs, copies=tries)).df
+        arcs = run.checkpoint(run.sql("louvain/copies", arcs=arcs, copies=tries)).df
     level = _Level(run, arcs, total, resolution, random.Random(seed))
-    found = _unfolded(_SqlPartition(level, run.sql("louvain_alone", arcs=arcs)), progress).nodes
-    best = run.sql("louvain_best_copy", nodes=found.df) if tries > 1 else found.df
+    found = _unfolded(_SqlPartition(level, run.sql("louvain/alone", arcs=arcs)), progress).nodes
+    best = run.sql("louvain/best_copy", nodes=found.df) if tries > 1 else found.df
     labels = run.lookup(best.select("id", "community"), found.bytes)
     edges = run.edges.df.join(labels.toDF("src", "community"), "src").join(
         labels.toDF("dst", "community"), ["dst", "community"]
@@ -153,7 +153,7 @@ class _SqlPartition:
             "top_luck": F.expr("max(struct(gain, luck)).luck"),
         }
         self.nodes: Stored = level.run.checkpoint(
-            level.run.sql("louvain_assess", arcs=level.arcs, nodes=nodes, **rule), metrics
+            level.run.sql("louvain/assess", arcs=level.arcs, nodes=nodes, **rule), metrics
         )
         self.modularity, self.gain, self.movers, self._top_luck = (
             self.nodes.metrics[name] or 0 for name in metrics
@@ -167,8 +167,8 @@ class _SqlPartition:
     def merged(self) -> _SqlPartition:
         level, run = self._level, self._level.run
         nodes = run.lookup(self.nodes.df, self.nodes.bytes)
-        arcs = run.checkpoint(run.sql("louvain_merge", arcs=level.arcs, nodes=nodes)).df
-        return _SqlPartition(replace(level, arcs=arcs), run.sql("louvain_alone", arcs=arcs))
+        arcs = run.checkpoint(run.sql("louvain/merge", arcs=level.arcs, nodes=nodes)).df
+        return _SqlPartition(replace(level, arcs=arcs), run.sql("louvain/alone", arcs=arcs))
 
     def following(self, coarse: _SqlPartition) -> _SqlPartition:
         moves = self._level.run.lookup(

@@ -8,14 +8,14 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm
-from sqlgraph.core.columns import find_column
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph, recipe_of, tables_of
-from sqlgraph.core.run import Run
-from sqlgraph.core.validation import require_no_null
-from sqlgraph.core.weights import Weight
+from sqlgraph.engines.run import Run
 from sqlgraph.errors import require_between
-from sqlgraph.runtime import names
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.columns import find_column
+from sqlgraph.graph import Graph, recipe_of, tables_of
+from sqlgraph.spark import names
+from sqlgraph.tables.validation import require_no_null
+from sqlgraph.tables.weights import Weight
 
 
 @algorithm(steps="modularity", shape="number")
@@ -47,6 +47,9 @@ def modularity(g: Graph, column: str, weight: Expression | None = None, resoluti
             require_no_null(communities.df, "community", name, "vertices")
         lookup = run.lookup(communities.df, communities.bytes)
         found = run.sql(
-            "modularity", edges=run.weighted(run.edges.df), communities=lookup, resolution=float(resolution)
+            "modularity/measure",
+            edges=run.weighted(run.edges.df),
+            communities=lookup,
+            resolution=float(resolution),
         )
         return float(found.collect()[0][0])

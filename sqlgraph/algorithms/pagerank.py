@@ -14,11 +14,11 @@ from pyspark.sql import types as T
 
 from sqlgraph.algorithms.pagerank_steps import ClientRanks, Rule, SqlRanks, client_walk
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.core.engines import runs_locally
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.sources import Sources
+from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.sources import Sources
 from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count, warn_not_converged
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graph import Graph
 
 Variant = Literal["standard", "graphx"]
 

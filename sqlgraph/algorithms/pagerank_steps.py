@@ -10,13 +10,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import DoubleType
 
-from sqlgraph.core.blocks import BlockGraph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.loop import Loop
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
-from sqlgraph.core.sources import Sources
-from sqlgraph.core.vertex_index import VertexIndex
+from sqlgraph.engines.arrays.blocks import BlockGraph
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.arrays.vertex_index import VertexIndex
+from sqlgraph.engines.loop import Loop
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.sources import Sources
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.kernels.pagerank import Walk
 
 
@@ -80,8 +80,8 @@ class SqlRanks:
         self._run, self._rule, self._loop = run, rule, loop
         run.keeps_partitioning = True
         weighted = "weight" in run.edges.df.columns
-        self._steps = "pagerank_weighted" if weighted else "pagerank"
-        links = run.sql(f"{self._steps}_links", edges=run.edges_to_group("src"))
+        self._steps = "pagerank/weighted_" if weighted else "pagerank/"
+        links = run.sql(f"{self._steps}links", edges=run.edges_to_group("src"))
         self._links = run.prepared("links", lambda work: work.cache(links))
         self._metrics = {
             "rank": F.sum("rank"),
@@ -90,9 +90,9 @@ class SqlRanks:
             "largest_change_to_send": F.expr("max(change) FILTER (WHERE NOT is_sink)"),
         }
         # Weighted links lack the edges that weigh nothing.
-        ids = run.ids(None if weighted else run.sql("pagerank_endpoints", links=self._links))
+        ids = run.ids(None if weighted else run.sql("pagerank/endpoints", links=self._links))
         state = run.sql(
-            "pagerank_start",
+            "pagerank/start",
             ids=ids,
             links=self._links.select("id").hint("shuffle_hash"),
             sources=run.with_own_ids(sources.df) if sources else ids.limit(0),
@@ -121,7 +121,7 @@ class SqlRanks:
         for _ in range(count - 1):
             received = self._spread(received, self._rule.damping, restart)
         updated = run.sql(
-            "pagerank_update",
+            "pagerank/update",
             state=state.df,
             received=run.peer(received, state.bytes),
             damping=self._rule.damping,
@@ -134,7 +134,7 @@ class SqlRanks:
     def _spread(self, senders: DataFrame, scale: float, base: float) -> DataFrame:
         senders = self._run.peer(senders, self._state.bytes)
         return self._run.sql(
-            f"{self._steps}_spread", links=self._links, senders=senders, scale=scale, base=base
+            f"{self._steps}spread", links=self._links, senders=senders, scale=scale, base=base
         )
 
     def scaled(self, factor: float) -> DataFrame:

@@ -17,13 +17,13 @@ from pyspark.sql import types as T
 from sqlgraph.algorithms.pagerank import Variant, check_walk
 from sqlgraph.algorithms.pagerank_steps import ClientWalk, client_walk
 from sqlgraph.algorithms.registry import algorithm, start_by_source
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.loop import Loop
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
-from sqlgraph.core.sources import Sources
+from sqlgraph.engines.loop import Loop
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.sources import Sources
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import warn_not_converged
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graph import Graph
 
 
 @algorithm(steps="personalized", shape="rows")
@@ -87,14 +87,14 @@ class _SqlWalks:
         run = numbered(run)
         sources.require_in(run)
         self._run, self._rule = run, {"damping": damping, "sinks_return": sinks_return}
-        links = run.sql("pagerank_weighted_links", edges=run.weighted(run.edges_to_group("src")))
+        links = run.sql("pagerank/weighted_links", edges=run.weighted(run.edges_to_group("src")))
         self._links = run.prepared("weighted links", lambda work: work.cache(links))
         self._loop, first = loop, run.with_own_ids(sources.df).selectExpr("id", "id AS source", "1D AS rank")
         (self._state,) = loop.resumed(program) or [run.checkpoint(first)]
 
     def step(self) -> None:
         links = self._run.peer(self._links, 2 * self._run.edges.bytes)
-        moved = self._run.sql("personalized_step", links=links, ranks=self._state.df, **self._rule)
+        moved = self._run.sql("personalized/step", links=links, ranks=self._state.df, **self._rule)
         self._state = self._run.advance(self._state, moved)
         self._loop.step(self._state.rows, self._state)
 
@@ -103,7 +103,7 @@ class _SqlWalks:
         return float(changes.agg(F.max("change")).collect()[0][0])
 
     def ranks(self) -> DataFrame:
-        ranks = self._run.sql("personalized_all", ids=self._run.ids(), ranks=self._state.df)
+        ranks = self._run.sql("personalized/all", ids=self._run.ids(), ranks=self._state.df)
         return self._run.with_ids(ranks, "id", "source")
 
 

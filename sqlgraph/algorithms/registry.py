@@ -11,12 +11,12 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.core.columns import require_unused
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph, recipe_of, tables_of
-from sqlgraph.core.run import Run
-from sqlgraph.core.weights import Weight
-from sqlgraph.runtime.schemas import schema_of
+from sqlgraph.engines.run import Run
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.columns import require_unused
+from sqlgraph.graph import Graph, recipe_of, tables_of
+from sqlgraph.tables.weights import Weight
+from sqlgraph.values.schemas import schema_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Shape = Literal["vertices", "rows", "number"]
@@ -29,7 +29,7 @@ ID_TYPE = None
 class Algorithm:
     function: Callable[..., Any]
     steps: str
-    """What the names of its files in sql/internal start with."""
+    """Its folder in sql/internal."""
     shape: Shape
     groups: str | None
     """What a group is called, if the result column groups the vertices instead of scoring them."""

@@ -16,16 +16,16 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start_by_source
-from sqlgraph.core.blocks import BlockGraph
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph, tables_of
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
-from sqlgraph.core.sources import Sources
-from sqlgraph.core.summaries import Direction
+from sqlgraph.engines.arrays.blocks import BlockGraph
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.sources import Sources
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels import paths as kernel
+from sqlgraph.operators.summaries import Direction
 
 
 @algorithm(steps="paths", shape="rows")
@@ -94,7 +94,7 @@ def _search(run: Run, sources: Sources, direction: Direction, max_hops: int | No
     sources.require_in(run)
     arcs, metrics = run.arcs(direction), {"fresh": F.count_if("fresh")}
     first, program = (
-        run.sql("paths_start", sources=run.with_own_ids(sources.df)),
+        run.sql("paths/start", sources=run.with_own_ids(sources.df)),
         [sources.described, direction, max_hops, paths],
     )
     with run.progress() as progress:
@@ -102,7 +102,7 @@ def _search(run: Run, sources: Sources, direction: Direction, max_hops: int | No
         while reached.metrics["fresh"] and progress.steps != max_hops:
             size = reached.bytes if paths else reached.bytes * reached.metrics["fresh"] // reached.rows
             frontier = run.lookup(reached.df.where("fresh"), size)
-            step = "paths_relax_traced" if paths else "paths_relax"
+            step = "paths/relax_traced" if paths else "paths/relax"
             reached = run.advance(
                 reached, run.sql(step, arcs=arcs, reached=reached.df, frontier=frontier), metrics
             )

@@ -12,16 +12,16 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
-from sqlgraph.core.blocks import BlockGraph
-from sqlgraph.core.engines import runs_locally
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.loop import Loop
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.blocks import BlockGraph
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.loop import Loop
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.components import least_in_component
-from sqlgraph.runtime.progress import Progress
-from sqlgraph.runtime.stored import Stored
+from sqlgraph.storage.stored import Stored
 
 # A trim costs as much as a step of colouring, which also removes what it would.
 _TRIM_FROM_ONE_IN = 16
@@ -67,7 +67,7 @@ def _distributed(run: Run, progress: Loop) -> DataFrame:
         ids = blocks.rows(pa.table({"id": np.arange(blocks.size)}), ["id"])
     found = _colour(run, progress, *(progress.resumed(None) or (run.snapshot(edges), run.checkpoint(roots))))
     alone = ids.selectExpr("id", "id AS component")
-    labels = run.sql("components_follow", labels=alone, roots=run.peer(found.df, found.bytes))
+    labels = run.sql("components/follow", labels=alone, roots=run.peer(found.df, found.bytes))
     return run.with_ids(labels, "id", "component")
 
 
@@ -81,24 +81,24 @@ def _without_a_hubs_component(run: Run, graph: BlockGraph, progress: Progress) -
     found, members = np.flatnonzero(sides), np.flatnonzero(sides == 3)
     sided = run.checkpoint(graph.rows(pa.table({"id": found, "side": sides[found]}), ["id"]))
     roots = pa.table({"id": members, "parent": np.full(len(members), members[0])})
-    rest = run.sql("strong_rest", edges=run.edges.df, sides=run.lookup(sided.df, sided.bytes))
+    rest = run.sql("strong/rest", edges=run.edges.df, sides=run.lookup(sided.df, sided.bytes))
     return rest, graph.rows(roots, ["id", "parent"])
 
 
 def _colour(run: Run, progress: Loop, edges: Stored, roots: Stored) -> Stored:
     metrics = {"active": F.count_if("active")}
     while edges.rows:
-        labels = run.checkpoint(run.sql("strong_passable", edges=edges.df), metrics)
+        labels = run.checkpoint(run.sql("strong/passable", edges=edges.df), metrics)
         dead_ends = labels.rows - labels.metrics["active"]
         if dead_ends * _TRIM_FROM_ONE_IN >= labels.rows:
             progress.step(dead_ends)
             passable = run.lookup(labels.df.where("active").select("id"), labels.bytes)
-            left = run.sql("strong_trim", edges=edges.df, passable=passable)
+            left = run.sql("strong/trim", edges=edges.df, passable=passable)
         else:
             labels = _spread(run, edges, labels, progress)
             done = labels.df.where("ancestor = descendant").select("id", "ancestor")
             roots = run.advance(roots, roots.df.union(done), cut=True)
-            left = run.sql("strong_split", edges=edges.df, labels=run.lookup(labels.df, labels.bytes))
+            left = run.sql("strong/split", edges=edges.df, labels=run.lookup(labels.df, labels.bytes))
         edges = run.advance(edges, left, using=[labels], narrow=True)
         progress.save(edges, roots, steps=progress.steps)
     return roots
@@ -107,7 +107,7 @@ def _colour(run: Run, progress: Loop, edges: Stored, roots: Stored) -> Stored:
 def _spread(run: Run, edges: Stored, labels: Stored, progress: Progress) -> Stored:
     while labels.metrics["active"]:
         active = run.lookup(labels.df.where("active"), labels.bytes)
-        spread = run.sql("strong_spread", edges=edges.df, labels=labels.df, active=active)
+        spread = run.sql("strong/spread", edges=edges.df, labels=labels.df, active=active)
         labels = run.advance(labels, spread, {"active": F.count_if("active")})
         progress.step(labels.metrics["active"])
     return labels

@@ -15,21 +15,21 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.core.columns import find_column, require_unused
-from sqlgraph.core.engines import has_room, runs_locally
-from sqlgraph.core.expressions import Expression
-from sqlgraph.core.graph import Graph, tables_of
-from sqlgraph.core.inputs import Table, as_input, session_for
-from sqlgraph.core.keys import common_id_type, common_width, key_value
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.padding import padded
-from sqlgraph.core.types import nullable
-from sqlgraph.core.weights import Weight
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import has_room, runs_locally
 from sqlgraph.errors import SqlGraphError, require_between, require_count, require_seed
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.columns import find_column, require_unused
+from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels.svd import Model
-from sqlgraph.runtime import names
-from sqlgraph.runtime.schemas import schema_of
-from sqlgraph.runtime.templates import run_template
+from sqlgraph.spark import names
+from sqlgraph.spark.templates import run_template
+from sqlgraph.tables.inputs import Table, as_input, session_for
+from sqlgraph.tables.keys import common_id_type, common_width, key_value
+from sqlgraph.tables.weights import Weight
+from sqlgraph.values.padding import padded
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable
 
 _FACTORS, _NUMBER = T.ArrayType(T.DoubleType()), T.DoubleType()
 _FIELDS = {"user_factors": _FACTORS, "user_bias": _NUMBER, "item_factors": _FACTORS, "item_bias": _NUMBER}
@@ -139,7 +139,7 @@ def predict_ratings(
     own, *both = (key_value(key, *form) for key in keys)
     predicted = run_template(
         spark,
-        "internal/svd_predict",
+        "internal/svd/predict",
         pairs=asked.select(*both, F.struct(*map(names.column, asked.columns))).toDF("src", "dst", "whole"),
         model=fitted.select(own, names.column(svd)).toDF("id", "svd"),
     )

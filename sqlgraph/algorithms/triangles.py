@@ -13,14 +13,14 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.core.engines import memory_budget, runs_locally
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.local import LocalGraph
-from sqlgraph.core.numbers import numbered
-from sqlgraph.core.run import Run
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.choice import memory_budget, runs_locally
+from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import require_flag
+from sqlgraph.graph import Graph
 from sqlgraph.kernels.triangles import links_among_neighbours
-from sqlgraph.runtime import machine
+from sqlgraph.spark import machine
 
 
 @algorithm(steps="triangles")
@@ -87,10 +87,10 @@ def _links(run: Run, directed: bool) -> DataFrame:
     pairs, counted = run.simple_graph()
     degree_lookup = run.lookup(counted.df, counted.bytes)
     up = run.checkpoint(
-        run.sql("triangles_upward", pairs=pairs.df, degrees=degree_lookup, directed=bool(directed))
+        run.sql("triangles/upward", pairs=pairs.df, degrees=degree_lookup, directed=bool(directed))
     )
     # The lists are few, but each makes much work.
     lowest = up.df.repartition(run.partitions(8 * pairs.rows))
-    closed = run.sql("triangles_close", lowest=lowest, middle=run.lookup(up.df, up.bytes))
-    every = run.sql("triangles_all", ids=run.ids(), degrees=run.peer(counted.df, counted.bytes), links=closed)
+    closed = run.sql("triangles/close", lowest=lowest, middle=run.lookup(up.df, up.bytes))
+    every = run.sql("triangles/all", ids=run.ids(), degrees=run.peer(counted.df, counted.bytes), links=closed)
     return run.with_ids(every, "id")

@@ -31,11 +31,11 @@ from sqlgraph.cli.shared import (
     option,
     prepare,
 )
-from sqlgraph.core.graph import tables_of
-from sqlgraph.io.draw import require_drawing
-from sqlgraph.io.terminal import show_rows, show_summary
-from sqlgraph.io.write import check_destination
-from sqlgraph.runtime.session import start_session
+from sqlgraph.files.write import check_destination
+from sqlgraph.graph import tables_of
+from sqlgraph.pictures.draw import require_drawing
+from sqlgraph.pictures.terminal import show_rows, show_summary
+from sqlgraph.spark.session import start_session
 
 
 def _run(

@@ -12,7 +12,7 @@ from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import sql
 from sqlgraph.cli.algorithms import algorithm_command
 from sqlgraph.cli.shared import flag
-from sqlgraph.io.display import printable
+from sqlgraph.pictures.display import printable
 
 _INTERRUPTED = 130
 

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import typer
 from pyspark.sql import DataFrame
 
-from sqlgraph.io.display import printable
-from sqlgraph.io.write import check_destination, write_csv, write_file
-from sqlgraph.runtime.arrow import to_arrow
-from sqlgraph.runtime.failures import explained
-from sqlgraph.runtime.options import Options, changed
+from sqlgraph.files.write import check_destination, write_csv, write_file
+from sqlgraph.options import Options, changed
+from sqlgraph.pictures.display import printable
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.transfer.arrow import to_arrow
 
 
 def option(panel: str, text: str, *flags: str) -> Any:

@@ -25,15 +25,15 @@ from sqlgraph.cli.shared import (
     option,
     prepare,
 )
-from sqlgraph.io.display import printable
-from sqlgraph.io.read import read_tables
-from sqlgraph.io.terminal import show_rows
-from sqlgraph.query.script_programs import JOBS
-from sqlgraph.query.templates import Parameter, Template
-from sqlgraph.runtime.failures import explained
-from sqlgraph.runtime.names import name_sql
-from sqlgraph.runtime.session import default_session, start_session
-from sqlgraph.runtime.templates import public_templates
+from sqlgraph.files.read import read_tables
+from sqlgraph.pictures.display import printable
+from sqlgraph.pictures.terminal import show_rows
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import name_sql
+from sqlgraph.spark.session import default_session, start_session
+from sqlgraph.spark.templates import public_templates
+from sqlgraph.statements.script_programs import JOBS
+from sqlgraph.statements.templates import Parameter, Template
 
 Tables = Annotated[
     list[str] | None, option("Input", "NAME=PATH: a file as a table. Repeat it for each.", "--table")

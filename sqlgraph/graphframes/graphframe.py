@@ -11,16 +11,16 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph import algorithms
-from sqlgraph.core import properties
-from sqlgraph.core.expressions import Expression, as_column, listed
 from sqlgraph.errors import listing, require_choice
+from sqlgraph.expressions.checking import Expression, as_column, listed
 from sqlgraph.graphframes import paths, results, tables
 from sqlgraph.graphframes.errors import BadValue, Unsupported
 from sqlgraph.graphframes.lib.pregel import Pregel
 from sqlgraph.graphframes.motifs import Motif
-from sqlgraph.runtime.failures import explained
-from sqlgraph.runtime.names import column, positional
-from sqlgraph.runtime.options import Options, changed
+from sqlgraph.options import Options, changed
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column, positional
+from sqlgraph.tables import properties
 
 Expressions = Sequence[Expression] | Expression
 

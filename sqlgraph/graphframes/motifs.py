@@ -11,9 +11,9 @@ from functools import reduce
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.core.graph import Graph
+from sqlgraph.graph import Graph
 from sqlgraph.graphframes.errors import BadValue
-from sqlgraph.runtime.names import name_sql
+from sqlgraph.spark.names import name_sql
 
 _VERTEX = re.compile(r"\((\w*)\)")
 _EDGE = re.compile(r"(<?)-\[(\w*)(?:\*(\d{0,3})(\.\.(\d{0,3}))?)?\]-(>?)\((\w*)\)")

@@ -6,8 +6,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.algorithms import strongly_connected_components
-from sqlgraph.core.expressions import Expression
 from sqlgraph.errors import require_count
+from sqlgraph.expressions.checking import Expression
 from sqlgraph.graphframes.tables import Tables
 
 

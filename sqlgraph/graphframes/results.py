@@ -10,16 +10,16 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph import algorithms
-from sqlgraph.core.columns import find_column
-from sqlgraph.core.graph import tables_of
-from sqlgraph.core.literals import literal
-from sqlgraph.core.padding import padded, unpadded
-from sqlgraph.core.sources import source_ids
+from sqlgraph.engines.sources import source_ids
 from sqlgraph.errors import require_seed
+from sqlgraph.expressions.columns import find_column
+from sqlgraph.graph import tables_of
 from sqlgraph.graphframes.errors import BadValue
 from sqlgraph.graphframes.tables import Tables
-from sqlgraph.runtime.names import column, unused_name
-from sqlgraph.runtime.schemas import schema_of, spark_type
+from sqlgraph.spark.names import column, unused_name
+from sqlgraph.values.literals import literal
+from sqlgraph.values.padding import padded, unpadded
+from sqlgraph.values.schemas import schema_of, spark_type
 
 
 def with_long_labels(tables: Tables, labels: DataFrame) -> DataFrame:

@@ -8,14 +8,14 @@ from typing import Any
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.core.columns import same_name
-from sqlgraph.core.expressions import Expression, checked_condition
-from sqlgraph.core.graph import Graph
-from sqlgraph.core.padding import unpadded, width_of
-from sqlgraph.core.properties import readable
-from sqlgraph.runtime.names import column, unused_name
-from sqlgraph.runtime.schemas import schema_of
-from sqlgraph.runtime.templates import run_template
+from sqlgraph.expressions.checking import Expression, checked_condition
+from sqlgraph.expressions.columns import same_name
+from sqlgraph.graph import Graph
+from sqlgraph.spark.names import column, unused_name
+from sqlgraph.spark.templates import run_template
+from sqlgraph.tables.properties import readable
+from sqlgraph.values.padding import unpadded, width_of
+from sqlgraph.values.schemas import schema_of
 
 
 class Tables:

@@ -13,10 +13,10 @@ from IPython.display import display
 from pyspark.sql import DataFrame
 
 from sqlgraph.errors import SqlGraphError, require_count
-from sqlgraph.io.display import cell_text
-from sqlgraph.query.execute import sql
-from sqlgraph.query.templates import Template
-from sqlgraph.runtime.failures import explained
+from sqlgraph.pictures.display import cell_text
+from sqlgraph.spark.failures import explained
+from sqlgraph.statements.execute import sql
+from sqlgraph.statements.templates import Template
 
 
 @magics_class

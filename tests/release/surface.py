@@ -65,8 +65,8 @@ def from_text(text):
 
 def _internals():
     """The only internal imports. No public entry point lists SQL's functions without starting Spark."""
-    from sqlgraph.query.functions import table_functions
-    from sqlgraph.query.rewrite import _GRAPH_ARGUMENTS, _GRAPH_TABLES, _LABELS
+    from sqlgraph.statements.functions import table_functions
+    from sqlgraph.statements.rewrite import _GRAPH_ARGUMENTS, _GRAPH_TABLES, _LABELS
 
     return SimpleNamespace(
         functions={name: (f.function, list(f.parameters.values())) for name, f in table_functions().items()},

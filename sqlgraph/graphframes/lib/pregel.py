@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.core.expressions import Expression, as_column
-from sqlgraph.core.graph import recipe_of
-from sqlgraph.core.messages import Messages
-from sqlgraph.core.pregel import pregel
-from sqlgraph.core.program import Definition
 from sqlgraph.errors import require_count
+from sqlgraph.expressions.checking import Expression, as_column
+from sqlgraph.graph import recipe_of
 from sqlgraph.graphframes.errors import BadValue
-from sqlgraph.runtime.names import column, unused_name
+from sqlgraph.pregel.loop import pregel
+from sqlgraph.pregel.program import Definition
+from sqlgraph.spark.names import column, unused_name
+from sqlgraph.triplets.messages import Messages
 
 if TYPE_CHECKING:
     from sqlgraph.graphframes.graphframe import GraphFrame

@@ -1,0 +1,1 @@
+"""What a cached graph keeps, and how derived graphs follow it."""

@@ -1,0 +1,109 @@
+"""How a graph's tables are made, so that they follow its sources and its ancestors' caches."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from sqlgraph.caching.cache import GraphCache
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import is_column
+from sqlgraph.spark.steadiness import expression_may_change, may_change
+from sqlgraph.tables.inputs import Input
+from sqlgraph.tables.standard import GraphTables, Snapshot
+
+Ingredient: TypeAlias = "Recipe | Input"
+
+
+class Recipe:
+    """Shared by a graph and its copies. It is followed anew only once an ingredient has changed.
+
+    `arguments` are those of its operator. A recipe or its caller `rereads` if it reads an input twice.
+    """
+
+    def __init__(
+        self,
+        make: Callable[..., GraphTables],
+        *ingredients: Ingredient | None,
+        arguments: Mapping[str, Any] | None = None,
+        rereads: bool = False,
+    ) -> None:
+        self._make, self._ingredients, self._rereads = make, ingredients, rereads
+        given = [
+            e for a in (arguments or {}).values() for e in (a.values() if isinstance(a, Mapping) else [a])
+        ]
+        self._may_change = any(expression_may_change(e) for e in given if isinstance(e, str) or is_column(e))
+        self._last: tuple[list[Any], GraphTables] | None = None
+        self.cache: GraphCache | None = None
+        self.lock = threading.Lock()
+        self.spark = self.current().spark  # Bad arguments are refused at once.
+
+    def current(self) -> GraphTables:
+        return self._made(Recipe._followed)
+
+    def settled(self, snapshot: Snapshot, *, rereads: bool = False) -> GraphTables:
+        """Operators read a table more than once. So take a snapshot of each that may change meanwhile."""
+        if not (self._parents() or self._rereads or rereads):
+            return self.current()
+        inputs: dict[Input, Input] = {}
+        unsettled: set[Ingredient | None] = set()
+
+        def settled_input(given: Input) -> Input:
+            if given not in inputs:
+                now = inputs[given] = given.current()
+                if now.on_client is None and may_change(now.df):
+                    inputs[given] = Input(snapshot(now.df), checks=now.checks)
+                    unsettled.add(given)
+            return inputs[given]
+
+        def follow(recipe: Recipe, made: dict[Recipe, GraphTables]) -> GraphTables:
+            given = recipe._ingredients
+            values = [made[i] if isinstance(i, Recipe) else i and settled_input(i) for i in given]
+            if not recipe._may_change and not unsettled.intersection(given):
+                return recipe._remade(values)
+            unsettled.add(recipe)
+            try:
+                tables = recipe._make(*values)
+            except SqlGraphError:  # A Column such as df.name resolves only against its own DataFrame.
+                return recipe.current().settled(snapshot, None)
+            return tables.settled(snapshot, made[recipe._parents()[0]]) if recipe._may_change else tables
+
+        return self._made(follow)
+
+    def _made(self, follow: Callable[[Recipe, dict[Recipe, GraphTables]], GraphTables]) -> GraphTables:
+        # Not by recursion: a loop of operators makes a long chain, and mask makes diamonds.
+        made: dict[Recipe, GraphTables] = {}
+        pending = [self]
+        while self not in made:
+            recipe = pending[-1]
+            if (cache := recipe.cache) is not None:
+                made[pending.pop()] = cache.readable_tables()
+            elif waiting := next((parent for parent in recipe._parents() if parent not in made), None):
+                pending.append(waiting)
+            else:
+                made[pending.pop()] = follow(recipe, made)
+        return made[self]
+
+    def forget(self) -> None:
+        """Let go of the tables that led here, which may hold on to caches that are about to be freed."""
+        pending = [self]
+        while pending:
+            recipe = pending.pop()
+            if recipe._last is not None:
+                recipe._last = None
+                pending += recipe._parents()
+
+    def _parents(self) -> list[Recipe]:
+        return [given for given in self._ingredients if isinstance(given, Recipe)]
+
+    def _followed(self, made: dict[Recipe, GraphTables]) -> GraphTables:
+        return self._remade(
+            [made[i] if isinstance(i, Recipe) else i and i.current() for i in self._ingredients]
+        )
+
+    def _remade(self, values: list[Any]) -> GraphTables:
+        last = self._last
+        if last is None or any(now is not before for now, before in zip(values, last[0], strict=True)):
+            self._last = last = (values, self._make(*values))
+        return last[1]

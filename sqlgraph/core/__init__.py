@@ -1,1 +1,0 @@
-"""The graph and its operators: triplets, messages and Pregel."""

@@ -1,0 +1,1 @@
+"""A graph as the arrays that kernels take."""

@@ -1,0 +1,124 @@
+"""A graph whose vertices fit the client and whose edges do not.
+
+The edges stay in Spark, as blocks of numbers. A step sends the executors a few values for each vertex.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.engines.arrays.vertex_index import VertexIndex
+from sqlgraph.engines.choice import may_run_kernels, memory_budget
+from sqlgraph.engines.run import FEW_PARTITIONS, Run
+from sqlgraph.kernels import partitions as kernel
+from sqlgraph.kernels.numbering import Positions
+from sqlgraph.kernels.sparse import Floats
+from sqlgraph.spark import settings
+from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.storage.stored import Stored
+from sqlgraph.storage.workspace import Workspace
+
+_log = logging.getLogger("sqlgraph")
+
+_COPIES_ON_THE_CLIENT = 16
+_BYTES_BESIDE_AN_ID = 16
+_PIECES_IN_A_PARTITION = 8
+# Counting the vertices costs a pass over the edges, which is not risked if only so dense a graph would fit.
+_RARE_MEAN_DEGREE = 100
+
+
+class BlockGraph(VertexIndex):
+    """It is also a walk, like `kernels.pagerank.Walk`."""
+
+    @staticmethod
+    def of(run: Run, values: int) -> BlockGraph | None:
+        """None unless this many values for each vertex fit the client, and a broadcast."""
+        listed = 0 if run.given_vertices is None else run.given_vertices.rows
+        if not (
+            run.edges.rows
+            and _fits(run, max(listed, run.edges.rows // _RARE_MEAN_DEGREE, 1), 0, values)
+            and may_run_kernels(run)
+        ):
+            return None
+        blocks = run.prepared("blocks", lambda work: _packed(run, work))
+        if not _fits(run, blocks.metrics["most_ids"], 0, values):
+            return None
+        vertices = run.prepared("block vertices", lambda work: _vertices(run, work, blocks.df))
+        if not _fits(run, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
+            return None
+        _log.info("%s runs kernels in partitions: %s vertices fit the client", run.name, f"{vertices.rows:,}")
+        return BlockGraph(run, blocks.df, vertices.df)
+
+    def __init__(self, run: Run, blocks: DataFrame, vertices: DataFrame) -> None:
+        rows = to_arrow(run.tuned(vertices))
+        if rows["id"].null_count:
+            run.refuse_null_keys()
+        rows = rows.take(pc.sort_indices(rows["id"]))
+        super().__init__(run, rows["id"].combine_chunks())
+        self.out_weight: Floats = rows["out_weight"].to_numpy()
+        self.sinks = self.out_weight == 0
+        self._run, self._blocks, self._is_weighted = run, blocks, "weight" in run.edges.df.columns
+        self._divisor = np.where(self.sinks, 1.0, self.out_weight)
+
+    def spread(self, ranks: Floats) -> Floats:
+        """What each vertex receives when all pass on their ranks. Sinks pass on nothing."""
+        return self._received(ranks if self._is_weighted else (ranks.T / self._divisor).T, "out")
+
+    def frontiers(self, sources: Positions, direction: str) -> Iterator[NDArray[np.bool_]]:
+        """For 0, 1, 2... hops of an unweighted graph: the vertices that each source first reaches then."""
+        fresh = np.zeros((self.size, len(sources)), bool)
+        fresh[sources, np.arange(len(sources))] = True
+        reached = fresh.copy()
+        while fresh.any():
+            yield fresh
+            fresh = self._received(fresh, direction) & ~reached
+            reached |= fresh
+
+    def _received(self, amounts: NDArray[kernel.Amount], direction: str) -> NDArray[kernel.Amount]:
+        steps = self._run.prepared(f"steps {direction}", lambda work: self._steps(work, direction))
+        answers = in_partitions(steps, kernel.received, kernel.RECEIVED, amounts)
+        rows, total = to_arrow(self._run.tuned(answers)), np.zeros_like(amounts)
+        for receivers, sums in zip(rows["receivers"], rows["sums"], strict=True):
+            values = kernel.unpacked(sums, amounts.dtype.type).reshape(-1, *amounts.shape[1:])
+            total[kernel.unpacked(receivers, np.int32)] += values
+        return total
+
+    def _steps(self, work: Workspace, direction: str) -> DataFrame:
+        # Unless its in-edges lie together, every partition may answer for every vertex.
+        partitions = self._run.partitions(self._run.edges.rows)
+        pieces = 1 if partitions <= FEW_PARTITIONS else _PIECES_IN_A_PARTITION * partitions
+        divisor = self._divisor if self._is_weighted else None
+        steps = in_partitions(
+            self._blocks, kernel.renumbered, kernel.STEPS, self.ids, divisor, direction, pieces
+        )
+        return work.checkpoint(steps if pieces == 1 else steps.repartition(partitions, "piece")).df
+
+
+def _packed(run: Run, work: Workspace) -> Stored:
+    id_type = run.tables.id_type.simpleString()
+    schema = f"ids array<{id_type}>, out_weights array<double>, src binary, dst binary, weights binary"
+    blocks = in_partitions(run.edges.df, kernel.packed, schema)
+    return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
+
+
+def _vertices(run: Run, work: Workspace, blocks: DataFrame) -> Stored:
+    """Each one's `id` and `out_weight`."""
+    return work.checkpoint(run.sql("engines/block_vertices", blocks=blocks, listed=run.listed_ids()))
+
+
+def _fits(run: Run, vertices: int, id_bytes: int, values: int) -> bool:
+    sent = max(id_bytes, 8 * vertices * values)
+    return (
+        vertices <= run.options.local_max_edges
+        and run.can_broadcast(sent)
+        and _COPIES_ON_THE_CLIENT * sent <= memory_budget(run)
+        and 2 * FEW_PARTITIONS * sent <= settings.max_result_bytes(run.spark)
+    )

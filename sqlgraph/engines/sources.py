@@ -1,0 +1,88 @@
+"""The vertices that a user names as an algorithm's starting points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.arrays.vertex_index import VertexIndex
+from sqlgraph.engines.choice import has_room, runs_locally
+from sqlgraph.engines.run import Run
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.kernels.numbering import Positions
+from sqlgraph.spark.transfer.arrow import from_arrow
+from sqlgraph.spark.transfer.arrow_types import arrow_type
+from sqlgraph.tables.inputs import is_spark_frame
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.values.literals import fitted
+from sqlgraph.values.schemas import spark_type
+
+_BYTES_A_ROW = 100
+
+
+class Sources:
+    """Distinct ids of the graph's type. Constructing it starts no job."""
+
+    def __init__(self, tables: GraphTables, given: Iterable[Any]) -> None:
+        ids = source_ids(tables, given)
+        self.described = sorted({repr(id.ljust(tables.id_width) if tables.id_width else id) for id in ids})
+        rows = pa.table({"id": pa.array(ids, arrow_type(tables.id_type))})
+        self.df = (
+            from_arrow(tables.spark, rows).select(F.col("id").cast(spark_type(tables.id_type))).distinct()
+        )
+
+    def require_in(self, run: Run) -> None:
+        """Finding only these among the endpoints costs less than listing them all."""
+        ends = run.edges.df.selectExpr("stack(2, src, dst) AS id")
+        wanted = run.lookup(run.with_own_ids(self.df), len(self.described) * _BYTES_A_ROW)
+        ids = run.ids(ends.join(wanted, "id", "left_semi").distinct())
+        self.require_among(run.with_ids(ids, "id"))
+
+    def require_among(self, ids: DataFrame) -> None:
+        for (missing,) in self.df.join(ids, "id", "left_anti").orderBy("id").limit(1).collect():
+            raise SqlGraphError(
+                f"The source {missing!r} is not a vertex of the graph. Remove it from sources."
+            )
+
+    def positions(self, graph: VertexIndex) -> Positions:
+        """Their numbers in the graph, in order."""
+        positions = graph.positions(self.df)
+        if np.any(positions < 0):
+            self.require_among(graph.values(np.zeros(graph.size)))
+        return np.sort(positions)
+
+    def run_locally(self, run: Run) -> bool:
+        """Whether the local engine is the one to give a row for each vertex and source."""
+        return runs_locally(run) and has_room(
+            run, LocalGraph.of(run).size * len(self.described) * _BYTES_A_ROW
+        )
+
+
+def source_ids(tables: GraphTables, given: Iterable[Any]) -> list[Any]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    listed = given if is_list and not is_spark_frame(given) else []
+    ids = [fitted(_in_full(value, tables.id_type), tables.id_type, "A source") for value in listed]
+    if not ids or None in ids:
+        raise SqlGraphError(f"sources must be a list of one or more vertex ids, not {given!r}.")
+    return ids if tables.id_width is None else [id.rstrip(" ") for id in ids]
+
+
+def _in_full(value: Any, id_type: T.DataType) -> Any:
+    """A vertex of a property graph may be given as its table and then the columns of its own key."""
+    if not (
+        isinstance(id_type, T.StructType) and id_type.names == ["table", "key"] and isinstance(value, tuple)
+    ):
+        return value
+    table, *columns = value or [None]
+    key, key_type = columns[0] if len(columns) == 1 else tuple(columns), id_type["key"].dataType
+    by_table = isinstance(key_type, T.StructType) and table in key_type.names
+    if by_table and getattr(key, "__fields__", None) != key_type.names:  # type: ignore[attr-defined]
+        key = dict.fromkeys(key_type.names) | {table: key}  # type: ignore[attr-defined]
+    return table, key

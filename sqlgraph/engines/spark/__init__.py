@@ -1,0 +1,1 @@
+"""The engine that holds tables as DataFrames. It is the reference."""

@@ -1,0 +1,1 @@
+"""Users' expressions and SQL text: reading them, checking them and building queries of them."""

@@ -1,0 +1,112 @@
+"""Parquet files and folders, read by Spark or by the client."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from urllib.parse import unquote
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.files.layout import Request, find_keys
+from sqlgraph.files.spark.delimited import require_integers
+from sqlgraph.files.spark.source import Source
+from sqlgraph.spark.names import column, positional, unique_name
+from sqlgraph.tables.inputs import as_input
+
+_NULL_IN_A_FOLDER_NAME = "__HIVE_DEFAULT_PARTITION__"
+
+
+class Parquet:
+    """Parquet has its own types, which stand unless id_type is given."""
+
+    def __init__(self, df: DataFrame, request: Request) -> None:
+        self._df, self._request = df, request
+        if request.columns:
+            raise request.error(f"Parquet names its own columns. Leave out {request.option('columns')}=.")
+        self.keys = find_keys(df.columns, request)
+
+    def allows_integer_ids(self) -> bool:
+        return not any(
+            isinstance(self._df.schema[name].dataType, T.StringType) for name in self.keys.values()
+        )
+
+    def typed(self, id_type: str | None) -> DataFrame:
+        if id_type is None:
+            return self._df
+        keys = list(self.keys.values())
+        if id_type != "string":
+            fields = dict(zip(keys, positional(len(keys)), strict=True))
+            text = self._df.select(
+                *[column(name).cast("string").alias(field) for name, field in fields.items()]
+            )
+            require_integers(
+                text.withColumn("line", F.lit("")),
+                fields,
+                id_type,
+                lambda _, problem: self._request.error(problem),
+            )
+        return self._df.withColumns({name: column(name).cast(id_type) for name in keys})
+
+
+def spark_parquet(spark: SparkSession, source: Source, request: Request) -> Parquet:
+    """Spark takes folders named key=value as columns, and skips other folders unless it is told not to."""
+    every = spark.read.options(recursiveFileLookup=True, mergeSchema=True).parquet(*source.paths)
+    files = [Path(unquote(file)) for file in every.inputFiles()]
+    if any("=" in str(file) for file in files):
+        # With a schema Spark opens no file, and one that is not committed may be cut short.
+        partitioned = spark.read.schema(f"{unique_name()} int").parquet(source.location)
+        reached = Counter(Path(unquote(file)).name for file in partitioned.inputFiles())
+        names = [name for name in partitioned.columns[1:] if name not in every.columns]
+        if names and Counter(file.name for file in files) <= reached:
+            integral = _are_integers(files)
+            added = [
+                T.StructField(name, T.LongType() if integral.get(name) else T.StringType()) for name in names
+            ]
+            reader = spark.read.options(**source.partition_options).schema(
+                T.StructType([*every.schema, *added])
+            )
+            return Parquet(reader.parquet(*source.paths).select(*map(column, every.columns + names)), request)
+    return Parquet(every, request)
+
+
+def client_parquet(
+    spark: SparkSession, root: Path | None, files: Sequence[Path], request: Request
+) -> Parquet:
+    import pyarrow.dataset as ds
+    import pyarrow.parquet as pq
+
+    integral = _are_integers(file.relative_to(root) for file in files) if root else {}
+    try:
+        stored = pa.unify_schemas([pq.read_schema(file) for file in files])
+        added = pa.schema(
+            {
+                n: pa.int64() if whole else pa.string()
+                for n, whole in integral.items()
+                if n not in stored.names
+            }
+        )
+        table = ds.dataset(
+            list(map(str, files)),
+            pa.unify_schemas([stored, added]),
+            partitioning=ds.partitioning(added, flavor="hive") if added else None,
+            partition_base_dir=str(root) if added else None,
+        ).to_table()
+    except (pa.ArrowException, OSError) as error:
+        raise request.error(f"it is not valid Parquet with one schema: {error}") from error
+    return Parquet(as_input(table, f"rows of {request.path}", spark).df, request)
+
+
+def _are_integers(files: Iterable[Path]) -> dict[str, bool]:
+    """For each key of the folders named key=value. Left to guess, both readers would make 007 into 7."""
+    integral: dict[str, bool] = {}
+    for folder in dict.fromkeys(part for file in files for part in file.parent.parts if "=" in part):
+        name, _, value = map(unquote, folder.partition("="))
+        fits = value == _NULL_IN_A_FOLDER_NAME or re.fullmatch(r"0|-?[1-9][0-9]{0,17}", value) is not None
+        integral[name] = integral.get(name, True) and fits
+    return integral

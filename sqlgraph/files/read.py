@@ -1,0 +1,135 @@
+"""Graphs from files."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, get_args
+
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.errors import SqlGraphError, require_choice, require_count
+from sqlgraph.files.layout import Request
+from sqlgraph.files.opening import Opened, Reader, opened
+from sqlgraph.files.parquet import Parquet
+from sqlgraph.graph import Graph
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.session import default_session
+from sqlgraph.tables.inputs import Table, as_input
+
+IdType = Literal["bigint", "int", "string"]
+
+_log = logging.getLogger("sqlgraph")
+
+
+def read_edges(
+    path: str | os.PathLike[str],
+    src: str | None = None,
+    dst: str | None = None,
+    columns: Sequence[str] | None = None,
+    id_type: IdType | None = None,
+    canonical: bool = False,
+    partitions: int | None = None,
+    *,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    vertices: str | os.PathLike[str] | None = None,
+    id: str | None = None,
+    vertex_columns: Sequence[str] | None = None,
+    vertex_header: bool | None = None,
+    default: Mapping[str, Any] | None = None,
+    reader: Reader = "auto",
+    spark: SparkSession | None = None,
+) -> Graph:
+    """Read a graph from whitespace edge lists, CSV or TSV, JSON lines or Parquet.
+
+    Args:
+        path: A file, folder or glob of this machine, or any path that Spark reads.
+        src, dst: The key columns. By default they are found by name, or are the only two.
+        columns: The names of all columns. A file with more than two and no header needs them.
+        id_type: By default text ids are bigint if every one, in both files, prints back as it was
+            written. Otherwise they are strings.
+        canonical: Turn each edge so that src <= dst.
+        partitions: Spread the edges evenly over this many partitions.
+        header: Whether there is one, where that is in doubt.
+        delimiter: One character. A space stands for any run of spaces and tabs.
+        encoding: By default what a byte-order mark says, or UTF-8, or else Windows-1252 if the text suits it.
+        vertices: A file of vertices. `id`, `vertex_columns` and `vertex_header` describe it.
+        default: As in `Graph`.
+        reader: Who parses the files. "auto" takes the client for files of modest size on this machine.
+        spark: By default the active SparkSession, else an embedded one.
+    """
+    require_choice("reader", reader, get_args(Reader))
+    require_count("partitions", partitions, 1, optional=True)
+    if id_type is not None:
+        require_choice("id_type", id_type, get_args(IdType))
+    if delimiter is not None and (
+        not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'
+    ):
+        raise SqlGraphError(f"delimiter must be one character, such as ',', not {delimiter!r}.")
+
+    if not isinstance(encoding, str | None):
+        raise SqlGraphError(f"encoding must be a name, such as 'cp1251', not {encoding!r}.")
+
+    def session() -> SparkSession:  # On demand: a fault in a small file is found before Spark starts.
+        return spark or default_session()
+
+    requests = [Request(_path(path), {"src": src, "dst": dst}, _names(columns), header, delimiter, encoding)]
+    if vertices is not None:
+        requests.append(
+            Request(_path(vertices), {"id": id}, _names(vertex_columns), vertex_header, None, encoding)
+        )
+    files, (edges, *given) = _read(requests, id_type, reader, session)
+    if id_type is None and len({file.allows_integer_ids() for file in files}) > 1:
+        _log.warning(
+            "Not every id in %r is a plain whole number, so the ids of both files are text, and 1 differs "
+            "from 1.0 and 01. If that is meant, pass id_type='string' (--id-type string).",
+            requests[1 if files[0].allows_integer_ids() else 0].path,
+        )
+    keys: dict[str, Any] = {key: name for file in files for key, name in file.keys.items()}
+    graph = Graph(given[0] if given else None, edges, **keys, default=default, spark=session())
+    graph = graph.canonical() if canonical else graph
+    return graph if partitions is None else graph.partition_by("RandomVertexCut", partitions)
+
+
+def read_tables(
+    paths: Mapping[str, str], columns: Mapping[str, Sequence[str]], encoding: str | None, spark: SparkSession
+) -> dict[str, DataFrame]:
+    """Files as tables, by name. Columns with the usual names of keys get one type in all of them."""
+    requests = [
+        Request(_path(path), {}, columns.get(name), encoding=encoding) for name, path in paths.items()
+    ]
+    _, tables = _read(requests, None, "auto", lambda: spark)
+    return {
+        name: as_input(table, f"rows of {paths[name]}", spark).as_given
+        for name, table in zip(paths, tables, strict=True)
+    }
+
+
+def _read(
+    requests: Sequence[Request], id_type: str | None, reader: Reader, session: Callable[[], SparkSession]
+) -> tuple[list[Opened], list[Table]]:
+    with explained(f"Could not read {' or '.join(request.path for request in requests)}"):
+        files = [opened(request, reader, session) for request in requests]
+        text_type = id_type or ("bigint" if all(file.allows_integer_ids() for file in files) else "string")
+        return files, [
+            file.typed(id_type) if isinstance(file, Parquet) else file.typed(text_type) for file in files
+        ]
+
+
+def _path(path: object) -> str:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise SqlGraphError(f"Expected the path of a file, not {path!r}. For a table, use Graph.from_edges.")
+    return str(os.fspath(path))
+
+
+def _names(columns: Sequence[str] | None) -> Sequence[str] | None:
+    if columns is not None and not (
+        isinstance(columns, list | tuple) and all(isinstance(c, str) for c in columns)
+    ):
+        raise SqlGraphError(
+            f"Columns must be a list of names, such as ['src', 'dst', 'weight'], not {columns!r}."
+        )
+    return columns

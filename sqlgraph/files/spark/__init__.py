@@ -1,0 +1,1 @@
+"""Text files, read by Spark."""

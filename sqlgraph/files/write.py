@@ -1,0 +1,78 @@
+"""Results as CSV or Parquet, written by the client."""
+
+from __future__ import annotations
+
+import csv
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import pyarrow as pa
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.spark.names import unique_name
+
+_ROWS_AT_A_TIME = 1 << 16
+
+
+def check_destination(path: Path, overwrite: bool, suffixes: Sequence[str] = (".csv", ".parquet")) -> None:
+    """Refuse a destination before any work is spent on it."""
+    if path.suffix.lower() not in suffixes:
+        raise SqlGraphError(f"Cannot tell the format of {path}. End its name with {' or '.join(suffixes)}.")
+    try:
+        has_folder, is_folder, exists = path.parent.is_dir(), path.is_dir(), path.exists()
+    except OSError as error:
+        raise SqlGraphError(f"Could not write {path}: {error.strerror}.") from error
+    if not has_folder:
+        raise SqlGraphError(f"The folder {path.parent} does not exist. Create it first.")
+    if is_folder:
+        raise SqlGraphError(f"{path} is a folder. Give the name of a file.")
+    if exists and not overwrite:
+        raise SqlGraphError(f"{path} exists. Choose another name, or pass overwrite=True.")
+
+
+def write_file(table: pa.Table, path: Path, overwrite: bool) -> None:
+    import pyarrow.parquet as pq
+
+    with replacing(path, overwrite) as partial:
+        if path.suffix.lower() == ".parquet":
+            pq.write_table(table, partial)
+        else:
+            with partial.open("w", encoding="utf-8", newline="") as file:
+                write_csv(table, file)
+
+
+@contextmanager
+def replacing(path: Path, overwrite: bool) -> Iterator[Path]:
+    """A file to write beside `path`, which is then renamed. So a failure never leaves half a file."""
+    partial = path.with_name(f".{unique_name()}")
+    try:
+        yield partial
+        check_destination(path, overwrite, [path.suffix.lower()])  # A file may have appeared meanwhile.
+        partial.replace(path)
+    except OSError as error:
+        raise SqlGraphError(f"Could not write {path}: {error.strerror or error}.") from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_csv(table: pa.Table, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(table.column_names)
+    for batch in table.to_batches(_ROWS_AT_A_TIME):
+        writer.writerows(zip(*map(_cells, batch.columns), strict=True))
+
+
+def _cells(values: pa.Array) -> list[Any]:
+    cells: list[Any] = values.to_pylist()
+    if pa.types.is_nested(values.type):
+        return [
+            None if cell is None else json.dumps(cell, default=_as_text, ensure_ascii=False) for cell in cells
+        ]
+    return [None if cell is None else cell.hex() for cell in cells] if "binary" in str(values.type) else cells
+
+
+def _as_text(value: object) -> str:
+    return value.hex() if isinstance(value, bytes) else str(value)

@@ -1,0 +1,114 @@
+"""Graphs to and from NetworkX, which is imported only when it is needed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, Row, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError, require_count
+from sqlgraph.expressions.columns import require_unused
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.spark.failures import explained
+from sqlgraph.tables.inputs import session_for
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.values.schemas import is_plain_string, parts
+
+_MOST_IN_A_LIMIT = (1 << 31) - 1
+
+
+def from_networkx(graph: Any, *, spark: SparkSession | None = None) -> Graph:
+    """Nodes become ids and attributes columns. An undirected edge becomes one in each direction."""
+    if not isinstance(graph, _networkx().Graph):
+        raise SqlGraphError(f"Expected a NetworkX graph, not a {type(graph).__name__}.")
+    nodes, edges = list(graph.nodes(data=True)), list(graph.to_directed(as_view=True).edges(data=True))
+    ids = _array([node for node, _ in nodes], "The nodes")
+    ends = {key: pa.array([edge[at] for edge in edges], ids.type) for at, key in enumerate(["src", "dst"])}
+    spark = session_for([], spark)
+    return Graph(
+        _table({"id": ids}, [attributes for _, attributes in nodes], "node", spark),
+        _table(ends, [attributes for _, _, attributes in edges], "edge", spark),
+        spark=spark,
+    )
+
+
+def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
+    """A MultiDiGraph whose attributes are the properties that are not NULL.
+
+    More than `limit` vertices, or edges, is an error.
+    """
+    require_count("limit", limit, 0)
+    tables, graph = tables_of(g).validated(), _networkx().MultiDiGraph()
+    edges = _fetched(tables.edges, limit, "edges")
+    vertices = _fetched(tables.all_vertices(), limit, "vertices")
+    graph.add_nodes_from((_node(row[0]), _attributes(row, 1)) for row in vertices)
+    if len(graph) < len(vertices) and tables.check.is_wanted:
+        raise SqlGraphError(
+            "Python takes some of these ids to be equal, as it does two local times in the hour that a clock "
+            "repeats. Cast the ids to strings first."
+        )
+    nodes = {
+        spelling: node for same in _spellings(tables) for node in same if node in graph for spelling in same
+    }
+    for row in edges:
+        src, dst = (nodes.get(node, node) for node in map(_node, row[:2]))
+        graph.add_edges_from([(src, dst, None, _attributes(row, 2))])
+    return graph
+
+
+def _spellings(tables: GraphTables) -> list[list[Any]]:
+    """The ids that a collation makes equal, though Python would not."""
+    if all(is_plain_string(part) for part in parts(tables.id_type) if isinstance(part, T.StringType)):
+        return []
+    ids = tables.vertices.select("id").union(tables.edges.selectExpr("stack(2, src, dst)"))
+    with explained("Could not read the graph"):
+        return [list(map(_node, same)) for _, same in ids.groupBy("id").agg(F.collect_list("id")).collect()]
+
+
+def _networkx() -> Any:
+    try:
+        import networkx
+    except ImportError as error:
+        raise SqlGraphError("This needs NetworkX. Run `pip install networkx`.") from error
+    return networkx
+
+
+def _table(
+    keys: dict[str, pa.Array], rows: Sequence[Mapping[str, Any]], role: str, spark: SparkSession
+) -> pa.Table:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    require_unused(names, keys, f"Rename that {role} attribute.", spark)
+    columns = {name: _array([row.get(name) for row in rows], f"The values of {name!r}") for name in names}
+    return pa.table(keys | columns)
+
+
+def _array(values: list[Any], what: str) -> pa.Array:
+    try:
+        return pa.array(values)
+    except (pa.ArrowException, TypeError, OverflowError) as error:
+        raise SqlGraphError(f"{what} do not fit one Spark type: {error}. Convert them first.") from error
+
+
+def _fetched(df: DataFrame, limit: int, role: str) -> list[Row]:
+    with explained("Could not read the graph"):
+        rows = df.limit(min(int(limit) + 1, _MOST_IN_A_LIMIT)).collect()
+    if len(rows) > limit:
+        raise SqlGraphError(f"The graph has more than {limit:,} {role}. Take a subgraph, or raise limit=.")
+    return rows
+
+
+def _node(id: Any) -> Any:
+    if isinstance(id, list | tuple):
+        return tuple(map(_node, id))
+    if id != id:  # A dict finds only the very same NaN.
+        return math.nan
+    return bytes(id) if isinstance(id, bytearray) else id
+
+
+def _attributes(row: Row, keys: int) -> dict[str, Any]:
+    return {name: value for name, value in list(row.asDict(True).items())[keys:] if value is not None}

@@ -1,0 +1,1 @@
+"""Graphs from graphs, and the tables that describe one."""

@@ -1,0 +1,146 @@
+"""Graphs from graphs. Each function is lazy; `Graph` has their documentation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.caching.replicas import needed_triplets
+from sqlgraph.expressions.checking import TRIPLET_HINT, Expression, Reads, checked_condition
+from sqlgraph.expressions.columns import find_column
+from sqlgraph.spark.names import named
+from sqlgraph.spark.templates import adopted, run_template
+from sqlgraph.tables import properties
+from sqlgraph.tables.inputs import Input
+from sqlgraph.tables.keys import ENDS, ID
+from sqlgraph.tables.partitioning import Placement, Strategy
+from sqlgraph.tables.properties import Expressions, Join
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.validation import Check
+from sqlgraph.triplets.join import joined_triplets
+from sqlgraph.values.types import arrow_orders_like_spark
+
+
+def map_vertices(tables: GraphTables, exprs: Expressions) -> GraphTables:
+    return _with_vertices(tables, properties.mapped(tables.all_vertices(), ID, exprs), exprs)
+
+
+def drop_vertex_properties(tables: GraphTables, names: Sequence[str]) -> GraphTables:
+    return _with_vertices(tables, properties.without(tables.all_vertices(), ID, names), {})
+
+
+def join_vertices(tables: GraphTables, table: Input, on: str, exprs: Expressions, outer: bool) -> GraphTables:
+    on = find_column(on, table.df.columns, "the joined table", "Name the right one with on=.")
+    table = table.trimmed([on], tables.id_width)
+    has_all = table.lists is tables and on == "id" and not tables.is_complete
+    if tables.given_vertices is not None:  # Of equal ids, such as 'a' and 'A', the vertex table's must stay.
+        has_all &= arrow_orders_like_spark(tables.id_type)
+    join = _JoinToAll(tables, table.df) if has_all else Join(tables.all_vertices(), ID, table.df, [on])
+    checks = (*table.checks, *([table.unique_check([on], "joined table")] if tables.check.is_wanted else []))
+    vertices = join.mapped("left", exprs) if outer else join.updated(exprs)
+    return _with_vertices(tables, vertices, join.expressions(exprs, replacing=not outer), checks)
+
+
+def map_edges(tables: GraphTables, exprs: Expressions) -> GraphTables:
+    return tables.derived(edges=properties.mapped(tables.edges, ENDS, exprs))
+
+
+def drop_edge_properties(tables: GraphTables, names: Sequence[str]) -> GraphTables:
+    return tables.derived(edges=properties.without(tables.edges, ENDS, names))
+
+
+def map_triplets(tables: GraphTables, exprs: Expressions) -> GraphTables:
+    values = properties.new_values(joined_triplets(tables, tables.all_fields), ENDS, exprs, TRIPLET_HINT)
+    old = {name: F.col("edge")[name] for name in tables.edges.columns}
+    # Spark pushes no later filter through explode, to compute a value for vertices that have no edge.
+    new = F.struct(*named(values)).alias("new")
+    rows = _with_whole_edges(tables, list(exprs.values())).select("edge", new)
+    rows = rows.select("edge", F.explode(F.array("new")).alias("new"))
+    edges = rows.select(
+        *properties.assigned(old, {name: F.col("new")[name] for name in values}, tables.spark)
+    )
+    return tables.derived(edges=edges, is_placed=tables.placement is not None)
+
+
+def filtered(tables: GraphTables, vertices: Expression | None, edges: Expression | None) -> GraphTables:
+    """The first half of `subgraph`. Where it removes vertices, `induced` must follow."""
+    kept_vertices, kept_edges = tables.all_vertices(), tables.edges
+    if edges is not None:
+        condition = checked_condition(
+            joined_triplets(tables, tables.all_fields), edges, "edges", TRIPLET_HINT
+        )
+        kept_edges = _with_whole_edges(tables, [edges]).where(condition).select("edge.*")
+    if vertices is not None:
+        kept_vertices = properties.filtered(kept_vertices, vertices, "vertices")
+    return tables.restructured(kept_vertices, kept_edges)
+
+
+def induced(tables: GraphTables) -> GraphTables:
+    """Only the edges among the vertices."""
+    edges = run_template(tables.spark, "subgraph", vertices=tables.vertices, edges=tables.edges)
+    return tables.restructured(None, edges)
+
+
+def mask(tables: GraphTables, other: GraphTables) -> GraphTables:
+    their_ids = other.all_vertices().select("id")
+    vertices = Join(tables.all_vertices(), ID, adopted(their_ids, tables.spark), ID).rows("left_semi")
+    edges = Join(tables.edges, ENDS, adopted(other.edges.select(*ENDS), tables.spark), ENDS).rows("left_semi")
+    return tables.restructured(vertices, edges, checks=other.checks)
+
+
+def reverse(tables: GraphTables) -> GraphTables:
+    return tables.restructured(None, properties.turned(tables.edges, F.lit(True)))
+
+
+def canonical(tables: GraphTables) -> GraphTables:
+    return tables.restructured(None, properties.turned(tables.edges, F.col("src") > F.col("dst")))
+
+
+def undirected(tables: GraphTables) -> GraphTables:
+    return tables.restructured(None, tables.edges.union(reverse(tables).edges.where("src <> dst")))
+
+
+def group_edges(tables: GraphTables, aggregates: Expressions) -> GraphTables:
+    return tables.restructured(None, properties.grouped(tables.edges, ENDS, aggregates))
+
+
+def remove_isolated_vertices(tables: GraphTables) -> GraphTables:
+    touched = run_template(tables.spark, "internal/graph/endpoints", edges=tables.edges)
+    return tables.restructured(tables.with_properties(touched, tables.vertices), tables.edges)
+
+
+def partition_by(tables: GraphTables, strategy: Strategy, partitions: int) -> GraphTables:
+    return tables.restructured(None, tables.edges, placement=Placement(strategy, partitions, tables.id_type))
+
+
+def rehearsal(tables: GraphTables) -> GraphTables:
+    return replace(tables.restructured(None, tables.edges), earlier_checks=(), is_rehearsal=True)
+
+
+class _JoinToAll(Join):
+    """For a table that has exactly the graph's ids. It saves the pass over the edges that finds them."""
+
+    def __init__(self, tables: GraphTables, other: DataFrame) -> None:
+        super().__init__(tables.vertices, ID, other, ID)
+        self._tables = tables
+
+    def rows(self, how: str) -> DataFrame:
+        keyed = self._other.select(F.col(self._other.columns[0]).alias("id"), "*")
+        return self._tables.with_properties(keyed, self._tables.vertices)
+
+
+def _with_vertices(
+    tables: GraphTables, vertices: DataFrame, exprs: Expressions, checks: tuple[Check, ...] = ()
+) -> GraphTables:
+    assigned = {name.lower() for name in exprs}
+    changed = tables.changed.union(name for name in vertices.columns if name.lower() in assigned)
+    return tables.derived(vertices=vertices, checks=checks, changed=changed)
+
+
+def _with_whole_edges(tables: GraphTables, expressions: Sequence[Expression]) -> DataFrame:
+    """Each edge carries its own row through the joins, so parallel edges need no identity to stay apart."""
+    reads = tables.all_fields.narrowed(expressions)
+    return needed_triplets(tables, Reads(reads.src, tables.all_fields.edge, reads.dst), may_run_jobs=False)

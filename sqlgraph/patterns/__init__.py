@@ -1,0 +1,1 @@
+"""SQL/PGQ: planning a pattern, and searching for its paths."""

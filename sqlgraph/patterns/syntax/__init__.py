@@ -1,0 +1,1 @@
+"""From the text of patterns and definitions to their trees."""

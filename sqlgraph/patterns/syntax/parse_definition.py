@@ -1,0 +1,101 @@
+"""From the text of CREATE PROPERTY GRAPH to its tree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sqlgraph.expressions.cursor import Cursor
+from sqlgraph.patterns.syntax.tree import Output
+
+
+@dataclass(frozen=True)
+class LabelClause:
+    name: str
+    properties: tuple[Output, ...] | None = None
+    """None means all columns, but for those `excepted`."""
+    excepted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reference:
+    at: int
+    columns: tuple[str, ...]
+    table: str
+    referenced: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class TableClause:
+    table: range
+    alias: str
+    key: tuple[str, ...] | None
+    ends: tuple[Reference, ...]
+    """The source and the destination of an edge table. A vertex table has none."""
+    labels: tuple[LabelClause, ...]
+
+
+@dataclass(frozen=True)
+class GraphClause:
+    vertices: tuple[TableClause, ...]
+    edges: tuple[TableClause, ...]
+    validate: bool
+
+
+def parse_definition(cursor: Cursor) -> GraphClause:
+    """What follows the graph's name."""
+    cursor.expect("VERTEX TABLES", "NODE TABLES")
+    vertices = tuple(_table(item, has_ends=False) for item in cursor.items())
+    has_edges = cursor.take("EDGE TABLES", "RELATIONSHIP TABLES")
+    edges = tuple(_table(item, has_ends=True) for item in cursor.items()) if has_edges else ()
+    trusted = (
+        cursor.take("OPTIONS ( TRUSTED MODE )", "OPTIONS ( ENFORCED MODE )") == "OPTIONS ( TRUSTED MODE )"
+    )
+    cursor.refuse({"OPTIONS": "other OPTIONS than TRUSTED MODE or ENFORCED MODE"})
+    cursor.finish()
+    return GraphClause(vertices, edges, not trusted)
+
+
+def _table(cursor: Cursor, has_ends: bool) -> TableClause:
+    start, alias = cursor.at, None
+    if cursor.sees("(", "IDENTIFIER ("):
+        cursor.take("IDENTIFIER")
+        cursor.inside()
+    else:
+        while alias is None or cursor.take("."):
+            alias = cursor.name("a table")
+    table = range(start, cursor.at)
+    if cursor.take("AS"):
+        alias = cursor.name("an alias")
+    elif alias is None:
+        raise cursor.error("Expected AS, and a name for this table.")
+    key = cursor.names("a column") if cursor.take("KEY") else None
+    ends = (_reference(cursor, "SOURCE"), _reference(cursor, "DESTINATION")) if has_ends else ()
+    labels: list[LabelClause] = []
+    while kind := cursor.take("LABEL", "DEFAULT LABEL"):
+        labels.append(_label(cursor, cursor.name("a label") if kind == "LABEL" else alias))
+    labels = labels or [_label(cursor, alias)]
+    cursor.finish()
+    return TableClause(table, alias, key, ends, tuple(labels))
+
+
+def _reference(cursor: Cursor, end: str) -> Reference:
+    at = cursor.at
+    cursor.expect(end)
+    if not cursor.take("KEY"):
+        raise cursor.error(f"Spark's tables have no foreign keys. Write {end} KEY (column) REFERENCES table.")
+    columns = cursor.names("a column")
+    cursor.expect("REFERENCES")
+    table = cursor.name("a vertex table")
+    while cursor.take("."):
+        table = cursor.name("a vertex table")
+    return Reference(at, columns, table, cursor.names("a column") if cursor.sees("(") else None)
+
+
+def _label(cursor: Cursor, name: str) -> LabelClause:
+    if cursor.take("NO PROPERTIES"):
+        return LabelClause(name, ())
+    if not cursor.take("PROPERTIES"):
+        return LabelClause(name)
+    if cursor.take("ARE ALL COLUMNS", "ALL COLUMNS"):
+        return LabelClause(name, None, cursor.names("a column") if cursor.take("EXCEPT") else ())
+    return LabelClause(name, tuple(Output(*item.aliased()) for item in cursor.items()))

@@ -1,0 +1,1 @@
+"""A Pregel program, its queries, its loop and its script."""

@@ -1,1 +1,0 @@
-"""SQL/PGQ: property graphs, and patterns over them."""

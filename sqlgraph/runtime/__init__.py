@@ -1,1 +1,0 @@
-"""The SparkSession and all that touches it: options, templates, storage, clean-up and progress."""

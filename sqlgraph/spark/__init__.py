@@ -1,0 +1,1 @@
+"""The SparkSession: starting one, what it allows, its failures and its private API."""

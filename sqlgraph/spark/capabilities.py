@@ -1,0 +1,113 @@
+"""What a SparkSession allows, found by trying it once."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pyspark.sql import SparkSession
+from pyspark.sql import functions as F
+
+from sqlgraph.kernels.partitions import RECEIVED, received
+from sqlgraph.spark import internals
+from sqlgraph.spark.failures import MISSING_API, REFUSALS, summary
+from sqlgraph.spark.interrupts import ctrl_c_deferred
+from sqlgraph.spark.names import distinct_plan, unique_name
+from sqlgraph.spark.transfer.shipping import in_partitions
+
+_LASTING_REFUSAL = re.compile(
+    r"(?i)not[ _](supported|implemented|allowed)|unsupported|permission|no module named|cannot run program"
+    r"|PYTHON_VERSION_MISMATCH|(PATH|VIEW)_NOT_FOUND|FILE_NOT_EXIST|FileNotFound"
+)
+
+
+def _probe(attempt: Callable[[SparkSession], bool]) -> Callable[[SparkSession], bool]:
+    """A failure that may pass, such as a lost executor or an interrupt, is a no only this once."""
+    answers: WeakKeyDictionary[SparkSession, bool] = WeakKeyDictionary()
+
+    @functools.wraps(attempt)
+    def ask(spark: SparkSession) -> bool:
+        if spark not in answers:
+            try:
+                answers[spark] = attempt(spark)
+            except REFUSALS as error:
+                if not isinstance(error, MISSING_API) and not _LASTING_REFUSAL.search(summary(error)):
+                    return False
+                answers[spark] = False
+        return answers[spark]
+
+    return ask
+
+
+@_probe
+def can_persist(spark: SparkSession) -> bool:
+    distinct_plan(spark.range(1)).persist().unpersist()
+    return True
+
+
+@_probe
+def can_checkpoint_locally(spark: SparkSession) -> bool:
+    internals.checkpoint_release(internals.local_checkpoint(spark.range(0, 1, 1, 1), eager=False))()
+    return True
+
+
+@_probe
+def can_write_tables(spark: SparkSession) -> bool:
+    name = unique_name()
+    with ctrl_c_deferred():
+        spark.range(0).write.saveAsTable(name)
+        spark.sql(f"DROP TABLE {name}")
+    return True
+
+
+@_probe
+def can_replan(spark: SparkSession) -> bool:
+    return internals.can_replan(spark)
+
+
+@_probe
+def can_bind_dataframes(spark: SparkSession) -> bool:
+    """Whether `spark.sql` takes DataFrames as arguments. Over Connect that needs Spark 4.0."""
+    if "kwargs" not in inspect.signature(spark.sql).parameters:
+        return False
+    # Early clients dropped the views behind such arguments before the result was read.
+    return spark.sql("SELECT * FROM {ids}", ids=distinct_plan(spark.range(0))).select("*").columns == ["id"]
+
+
+@_probe
+def can_run_kernels(spark: SparkSession) -> bool:
+    """Whether the executors' Python can run a kernel on the client's arrays."""
+    self_loop = {"receivers": [0], "starts": [0, 1], "senders": [0], "shares": []}
+    steps = spark.range(0, 1, 1, 1).select(
+        *[F.lit(np.array(values, np.int32).tobytes()).alias(name) for name, values in self_loop.items()]
+    )
+    return len(in_partitions(steps, received, RECEIVED, np.ones(1)).collect()) == 1
+
+
+@_probe
+def shares_client_disk(spark: SparkSession) -> bool:
+    """Whether executors see this process's files."""
+    token = unique_name()
+    with tempfile.TemporaryDirectory() as folder:
+        marker = Path(folder, "marker.txt")
+        marker.write_text(token)
+        # With the empty file beside it, a marker that is not found is no failed request.
+        beside = f"file:/{{{literal_path(marker).removeprefix('file:/')},dev/null}}"
+        path = beside if os.name == "posix" and "," not in str(marker) else literal_path(marker)
+        return [row[0] for row in spark.read.text(path).collect()] == [token]
+
+
+def literal_path(path: Path) -> str:
+    """A file of this machine as Spark's readers must be given it: they expand glob characters."""
+    return "file:" + escape_glob(path.resolve().as_posix())
+
+
+def escape_glob(path: str) -> str:
+    return re.sub(r"[\\{}\[\]*?]", r"\\\g<0>", path)

@@ -1,0 +1,63 @@
+"""The files, tables and views that outlive a run because a result reads them."""
+
+from __future__ import annotations
+
+import atexit
+import logging
+import threading
+import weakref
+from collections.abc import Callable
+
+from sqlgraph.spark.failures import summary
+
+Release = Callable[[], object]
+
+_log = logging.getLogger("sqlgraph")
+_lock = threading.Lock()
+_pending: list[Release] = []
+_while_used: list[tuple[weakref.ref[object], Release]] = []
+
+
+def cleanup() -> None:
+    """Delete the files and tables behind results. Results that were kept in them become unreadable.
+
+    This also runs when the interpreter exits. Call it before `spark.stop()` if you checkpoint to
+    tables or to remote storage. Runs in progress are not disturbed.
+    """
+    with _lock:
+        releases = _pending[::-1]
+        _pending.clear()
+    for release in releases:
+        attempt(release)
+    release_unused()
+
+
+def defer(release: Release) -> None:
+    with _lock:
+        _pending.append(release)
+        # Exit handlers run last-in first-out: this one must precede those that stop Spark.
+        atexit.unregister(cleanup)
+        atexit.register(cleanup)
+
+
+def defer_while_used(user: object, release: Release) -> None:
+    """For what ends with the SparkSession anyway. It is no finaliser: `release_unused` does the work."""
+    with _lock:
+        _while_used.append((weakref.ref(user), release))
+
+
+def release_unused() -> None:
+    with _lock:
+        entries = [(user() is None, user, release) for user, release in _while_used]
+        _while_used[:] = [(user, release) for is_unused, user, release in entries if not is_unused]
+    for is_unused, _, release in entries:
+        if is_unused:
+            attempt(release)
+
+
+def attempt(release: Release) -> None:
+    """A release that fails must neither hide the run's own error nor stop the other releases."""
+    try:
+        release()
+    except Exception as error:
+        _log.warning("Could not release working data: %s", summary(error))

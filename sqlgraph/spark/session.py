@@ -1,0 +1,145 @@
+"""Which SparkSession to use, and the embedded one for when there is none."""
+
+from __future__ import annotations
+
+import atexit
+import logging
+import os
+import shutil
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pyspark.errors import PySparkRuntimeError
+from pyspark.sql import SparkSession
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.spark import machine
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.java import find_java, java_home
+from sqlgraph.spark.transfer.arrow import pandas_doubts_ignored
+
+_LOOPBACK = "127.0.0.1"
+_starting = threading.Lock()
+
+
+def default_session() -> SparkSession:
+    """The active SparkSession, or else a new embedded one."""
+    with _starting:
+        try:
+            return SparkSession.active()
+        except PySparkRuntimeError:
+            return start_session()
+
+
+def start_session(master: str | None = None, remote: str | None = None) -> SparkSession:
+    """Start Spark on `master` (by default, this machine), or reach it over Spark Connect at `remote`."""
+    if master and remote:
+        raise SqlGraphError("Give a master or a remote, not both.")
+    remote = remote or (None if master else os.environ.get("SPARK_REMOTE"))
+    builder = SparkSession.Builder()
+    with explained("Spark could not start"), pandas_doubts_ignored():
+        # A local Connect server starts with the settings, and its client then tries to set them again.
+        warnings.filterwarnings("ignore", "Failed to set spark")
+        if remote:
+            _require_connect()
+            builder = builder.remote(remote)
+            if not remote.startswith("local"):
+                return builder.getOrCreate()
+        elif "PYSPARK_GATEWAY_PORT" in os.environ:  # spark-submit has chosen the master and settings.
+            return builder.getOrCreate()
+        else:
+            builder = builder.master(master or f"local[{machine.cores()}]")
+        return _launch(builder.appName("sqlgraph"), on_this_machine=(master or "local").startswith("local"))
+
+
+def _launch(builder: SparkSession.Builder, on_this_machine: bool) -> SparkSession:
+    java = find_java()
+    scratch = Path(tempfile.mkdtemp(prefix="sqlgraph-spark-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    environment = {"JAVA_HOME": str(java_home(java, scratch))}
+    settings = _quiet_settings(scratch) | {
+        "spark.driver.memory": f"{max(machine.memory_bytes() // 3 >> 20, 1024)}m",
+        "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
+    }
+    if on_this_machine:
+        settings |= _single_machine_settings(scratch)
+        environment["SPARK_LOCAL_IP"] = _LOOPBACK
+        environment["PYSPARK_PYTHON"] = os.environ.get("PYSPARK_PYTHON", sys.executable)
+    with _environment(environment):
+        spark = builder.config(map=dict(settings)).getOrCreate()
+    # PySpark logs each failed query, Java trace included, before it raises.
+    for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
+        if isinstance(logger := _pyspark_logger(name), logging.Logger):
+            logger.disabled = True
+    return spark
+
+
+def _quiet_settings(scratch: Path) -> dict[str, str]:
+    log_settings = scratch / "log4j2.properties"
+    level = os.environ.get("SQLGRAPH_SPARK_LOG", "off")
+    log_settings.write_text(
+        "appender.console.type = Console\nappender.console.name = console\n"
+        "appender.console.target = SYSTEM_ERR\nrootLogger.appenderRef.console.ref = console\n"
+        f"rootLogger.level = {level}\n"
+        # Unless its own level is set too, the gateway announces that it overrides the root's.
+        "logger.gateway.name = org.apache.spark.api.python.PythonGatewayServer\n"
+        f"logger.gateway.level = {level}\n"
+    )
+    return {
+        "spark.driver.defaultJavaOptions": f"-Dlog4j2.configurationFile={log_settings.as_uri()}",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.python.sql.dataFrameDebugging.enabled": "false",
+    }
+
+
+def _single_machine_settings(scratch: Path) -> dict[str, str]:
+    return {
+        "spark.driver.host": _LOOPBACK,
+        "spark.driver.bindAddress": _LOOPBACK,
+        "spark.connect.grpc.binding.address": _LOOPBACK,
+        "spark.driver.maxResultSize": "0",
+        "spark.sql.shuffle.partitions": str(machine.cores()),
+        # By default every join and aggregate zeroes 64 MB, and a loop's code is compiled again for each run.
+        "spark.buffer.pageSize": "16m",
+        "spark.sql.codegen.cache.maxEntries": "2000",
+        "spark.sql.warehouse.dir": str(scratch / "warehouse"),
+    }
+
+
+def _pyspark_logger(name: str) -> object:
+    try:
+        from pyspark.logger import PySparkLogger
+    except ImportError:  # Spark 3.5 has no such logging.
+        return None
+    return PySparkLogger.getLogger(name)
+
+
+def _require_connect() -> None:
+    try:
+        import pyspark.sql.connect.session  # noqa: F401
+    except ImportError as error:
+        raise SqlGraphError(
+            "Spark Connect needs more packages. Run `pip install 'pyspark[connect]'` "
+            "(sqlgraph's `connect` extra)."
+        ) from error
+
+
+@contextmanager
+def _environment(variables: dict[str, str]) -> Iterator[None]:
+    """Spark's launcher reads the process's environment, which is the user's to keep."""
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value

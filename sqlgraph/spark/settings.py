@@ -1,0 +1,64 @@
+"""What the session's configuration says, on platforms that show it."""
+
+from __future__ import annotations
+
+import math
+import re
+from contextlib import suppress
+
+from pyspark.sql import SparkSession
+
+from sqlgraph.spark import internals
+from sqlgraph.spark.failures import REFUSALS
+
+LEAST_TASK_BYTES = 1 << 18
+"""What fits a task under any setting."""
+
+_USUAL_MESSAGE_MB = 128
+
+
+def setting(spark: SparkSession, key: str) -> str | None:
+    """None if it is unset or hidden. With no default, a Connect server would log an unset key as an error."""
+    try:
+        return spark.conf.get(key, None)
+    except REFUSALS:
+        return None
+
+
+def parallelism(spark: SparkSession) -> int:
+    """How many tasks can run at once, or the best guess at it."""
+    return internals.parallelism(spark) or _number(spark, "spark.sql.shuffle.partitions", 200)
+
+
+def max_result_bytes(spark: SparkSession) -> float:
+    """The most that the driver will collect."""
+    size = re.fullmatch(r"(\d+)([kmgtp]?)b?", (setting(spark, "spark.driver.maxResultSize") or "").lower())
+    if size is None:
+        return 1 << 30  # Spark's default.
+    return int(size[1]) << 10 * " kmgtp".index(size[2] or " ") or float("inf")
+
+
+def max_task_bytes(spark: SparkSession) -> float:
+    """The most bytes of Arrow that one task should carry. As Spark's rows they can take thrice that."""
+    if re.fullmatch(r"local(\[.*\])?", setting(spark, "spark.master") or ""):
+        return math.inf
+    return _number(spark, "spark.rpc.message.maxSize", _USUAL_MESSAGE_MB) * LEAST_TASK_BYTES
+
+
+def upload_once_bytes(spark: SparkSession) -> int:
+    """The size from which a Connect server keeps uploaded rows, and requests only name them."""
+    if not internals.is_connect(spark):
+        return 0
+    with suppress(ValueError, *REFUSALS):
+        return int(spark.conf.get("spark.sql.session.localRelationCacheThreshold") or "")
+    return 64 << 20  # The largest default that Spark has had.
+
+
+def executors_come_and_go(spark: SparkSession) -> bool:
+    keys = ("spark.dynamicAllocation.enabled", "spark.decommission.enabled")
+    return any((setting(spark, key) or "").lower() == "true" for key in keys)
+
+
+def _number(spark: SparkSession, key: str, default: int) -> int:
+    value = setting(spark, key) or ""
+    return int(value) if value.isdigit() else default

@@ -1,0 +1,1 @@
+"""Moving rows and code between the client and Spark."""

@@ -1,0 +1,92 @@
+"""Spark's errors about rewritten SQL, as errors about the text that the user wrote."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from pyspark.errors import ParseException
+from pyspark.sql import SparkSession
+
+from sqlgraph.errors import SqlGraphError, did_you_mean, listing
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.spark.failures import SPARK_ERRORS, summary
+from sqlgraph.spark.templates import run_sql
+from sqlgraph.statements.calls import find_calls
+
+_POSITION = re.compile(r"\(line (\d+), pos(ition)? (\d+)\)")
+_NO_FUNCTIONS = ("lateral", "values", "identifier", "table", "stream", "select", "with")
+
+
+@contextmanager
+def diagnosed(
+    spark: SparkSession,
+    source: Source,
+    span: range,
+    ours: Collection[str],
+    values: Mapping[str, Any],
+    lead: str = "",
+) -> Iterator[None]:
+    """Around the running of `lead` followed by `span`."""
+    try:
+        yield
+    except SPARK_ERRORS as error:
+        found = (
+            _syntax_error(spark, source, span, ours, values, lead, error)
+            if isinstance(error, ParseException)
+            else None
+        )
+        raise (
+            found
+            or _unknown_function(spark, source, span, ours, lead)
+            or source.error(span.start, summary(error))
+        ) from error
+
+
+def _syntax_error(
+    spark: SparkSession,
+    source: Source,
+    span: range,
+    ours: Collection[str],
+    values: Mapping[str, Any],
+    lead: str,
+    error: BaseException,
+) -> SqlGraphError | None:
+    """Parse it again with each graph function blanked out, so that Spark's position is the user's."""
+    start, text = source.tokens[span.start].start, source.written(span)
+    for call in find_calls(source, span, (), ours, is_table="FROM" in lead):
+        if call.name in ours:
+            written, offset = source.written(call.span), source.tokens[call.span.start].start - start
+            text = text[:offset] + "t" + re.sub(r"[^\n]", " ", written[1:]) + text[offset + len(written) :]
+    # The stray parenthesis makes sure that this text fails too, and so never runs.
+    with suppress(*SPARK_ERRORS):
+        try:
+            run_sql(spark, [f"{lead}\n{text}\n)"], values)
+        except ParseException as again:
+            if position := _POSITION.search(str(again)):
+                lines_before = text.split("\n")[: int(position[1]) - 2]
+                offset = sum(len(line) + 1 for line in lines_before) + int(position[3]) - bool(position[2])
+                if offset >= len(text) and "SYNTAX_ERROR" not in summary(error):
+                    return None  # The grammar accepts the text, so this is only the stray parenthesis.
+                return source.error_at(start + min(offset, len(text)), summary(error))
+    return None
+
+
+def _unknown_function(
+    spark: SparkSession, source: Source, span: range, ours: Collection[str], lead: str
+) -> SqlGraphError | None:
+    for call in find_calls(source, span, (), ours, is_table="FROM" in lead):
+        if call.name == "graph":
+            return source.error(
+                call.span.start, "A graph is no table. Use vertices(...), edges(...) or triplets(...)."
+            )
+        with suppress(*SPARK_ERRORS):
+            if call.name not in (*ours, *_NO_FUNCTIONS) and not spark.catalog.functionExists(call.name):
+                return source.error(
+                    call.span.start,
+                    f"There is no table function {call.name!r}.{did_you_mean(call.name, ours)} "
+                    f"The graph functions are {listing(ours)}.",
+                )
+    return None

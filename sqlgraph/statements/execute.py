@@ -1,0 +1,162 @@
+"""`sg.sql`: Spark SQL with graph functions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.cursor import Cursor
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.options import Options, changed
+from sqlgraph.spark.failures import summary
+from sqlgraph.spark.templates import Part, run_sql
+from sqlgraph.spark.transfer.arrow import from_arrow
+from sqlgraph.statements.calls import find_calls
+from sqlgraph.statements.commands import run_command
+from sqlgraph.statements.diagnosis import diagnosed
+from sqlgraph.statements.rewrite import Context, NeedsResult, Rewriter
+from sqlgraph.statements.splitting import Statement, split
+from sqlgraph.tables.inputs import session_for
+
+_QUERY_STARTS = ("SELECT", "FROM", "WITH", "VALUES", "TABLE", "(")
+_WRITES = ("INSERT", "MERGE", "UPDATE", "DELETE")
+_FAILED = "Error occurred during query planning: "  # EXPLAIN gives an error as its rows.
+
+
+def sql(
+    text: str,
+    args: Mapping[str, Any] | None = None,
+    options: Options | Mapping[str, Any] | None = None,
+    *,
+    spark: SparkSession | None = None,
+) -> DataFrame:
+    """Run Spark SQL in which graph functions, such as `pagerank(social)`, may stand for tables.
+
+    Args:
+        text: One statement, or several with semicolons between them.
+        args: The values of `:name` markers. `IDENTIFIER(:name)` also takes a DataFrame, and a graph
+            function also takes a Graph.
+        options: For every graph in the text: an `Options`, or a dict of the fields to change.
+        spark: By default that of the DataFrames and graphs in `args`, else the active or an embedded one.
+
+    Returns:
+        The result of the last statement. Algorithms have run by then; the rest of a query is lazy.
+    """
+    if args is not None and not isinstance(args, Mapping):
+        raise SqlGraphError(f"args must be a dict from the names of :markers to values, not {args!r}.")
+    source, changes, args = Source(text), _option_changes(options), dict(args or {})
+    statements = split(source)
+    if not statements:
+        raise SqlGraphError("There is no statement in the SQL text.")
+    tables = [tables_of(value).edges if isinstance(value, Graph) else value for value in args.values()]
+    context = Context(session_for(tables, spark), source, args, changes)
+    for statement in statements:
+        result = _run(context, statement)
+    return result
+
+
+def _run(context: Context, statement: Statement) -> DataFrame:
+    source, span, ours = context.source, statement.span, context.ours
+    rewriter = Rewriter(context, rehearsal=False)
+    if (done := run_command(context.spark, Cursor(source, span), rewriter.table_finder)) is not None:
+        return done
+    calls = [call for call in find_calls(source, span, (), ours) if call.name in ours]
+    if calls and statement.is_block:
+        raise source.error(
+            calls[0].span.start,
+            "Graph functions cannot stand inside BEGIN ... END. Use separate statements, or render_pregel.",
+        )
+    if calls and source.key(span.start) == "EXPLAIN":
+        return _explanation(context, statement)
+    if calls and _may_loop(context, span):
+        # A mistake anywhere in the statement should not wait for its algorithms.
+        with suppress(NeedsResult):
+            _rehearse(context, statement)
+    return _submit(context, statement, rewriter)
+
+
+def _may_loop(context: Context, span: range) -> bool:
+    loops = {name.upper() for name, function in context.functions.items() if function.is_loop}
+    keys = [context.source.key(at) for at in span]
+    return any(
+        (key in loops and after == "(") or (key in (">", "-", ")") and after in ("{", "*", "+"))
+        for key, after in pairwise(keys)
+    )
+
+
+def _rehearse(context: Context, statement: Statement) -> None:
+    source, span, rewriter = context.source, statement.span, Rewriter(context, rehearsal=True)
+    if _is_query(source, span):
+        _submit(context, statement, rewriter)
+        return
+    plan = _plan(_submit(context, statement, rewriter, "EXPLAIN "))
+    if _FAILED in plan:
+        raise source.error(span.start, summary(Exception(plan.partition(_FAILED)[2])))
+
+
+def _plan(explained: DataFrame) -> str:
+    return "\n".join(row[0] for row in explained.collect())
+
+
+def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: str = "") -> DataFrame:
+    source, span = context.source, statement.span
+    before = source.text[statement.start : source.tokens[span.start].start]
+    after = source.text[source.tokens[span[-1]].end : statement.end]
+    parts = [prefix + before, *rewriter.parts(span), after]
+    values = rewriter.values(parts)
+    lasting = not prefix and _keeps_its_text(source, span)
+    with diagnosed(context.spark, source, span, context.ours, values):
+        df = run_sql(context.spark, parts, values, lasting=lasting)
+        df.schema  # noqa: B018 - Connect analyses only on request.
+    return df
+
+
+def _explanation(context: Context, statement: Statement) -> DataFrame:
+    source, rewriter = context.source, Rewriter(context, rehearsal=True)
+    plan = _plan(_submit(context, statement, rewriter))
+    names = {id(found.result): f"{found.name}_{n}" for n, found in enumerate(rewriter.evaluated.values(), 1)}
+
+    def text(part: Part) -> str:
+        return part if isinstance(part, str) else names.get(id(part), "a_dataframe")
+
+    sections = {"Statement": "".join(map(text, rewriter.parts(statement.span[1:])))}
+    for span, found in rewriter.evaluated.items():
+        try:
+            generated = found.sql()
+        except SqlGraphError as error:  # Such as for a Column among the arguments.
+            generated = f"-- {error}"
+        sections[f"{text(found.result)}: {' '.join(source.written(span).split())}"] = generated.strip()
+    shown = "".join(f"== {title} ==\n{body}\n\n" for title, body in sections.items())
+    return from_arrow(
+        context.spark, pa.table({"plan": [f"{shown}Algorithms stand as empty tables below.\n{plan}"]})
+    )
+
+
+def _is_query(source: Source, span: range) -> bool:
+    return source.key(span.start) in _QUERY_STARTS and not any(
+        source.key(at) in _WRITES for at in source.outermost(span)
+    )
+
+
+def _keeps_its_text(source: Source, span: range) -> bool:
+    """Whether the statement defines something that looks its tables up again later."""
+    head = {source.key(at) for at in span[:6]}
+    return source.key(span.start) in ("CREATE", "ALTER", "CACHE") and bool(
+        head & {"VIEW", "FUNCTION", "CACHE"}
+    )
+
+
+def _option_changes(options: Options | Mapping[str, Any] | None) -> dict[str, Any]:
+    if isinstance(options, Options):
+        return dict(vars(options))
+    if options is not None and not isinstance(options, Mapping):
+        raise SqlGraphError(f"options must be an Options or a dict of its fields, not {options!r}.")
+    changed(Options(), dict(options or {}))
+    return dict(options or {})

@@ -1,0 +1,113 @@
+"""The table functions. Each is a Python function of a graph, whose signature gives its arguments."""
+
+from __future__ import annotations
+
+import decimal
+import inspect
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyspark.sql import DataFrame, Row
+
+from sqlgraph.algorithms.registry import ALGORITHMS, Algorithm, takes_table
+from sqlgraph.engines.run import Rehearsed
+from sqlgraph.errors import SqlGraphError, listing, require_known
+from sqlgraph.graph import Graph, rehearsal_of, tables_of
+from sqlgraph.spark.templates import step_texts, template_text
+from sqlgraph.statements.script import render_pregel
+from sqlgraph.triplets.messages import Messages
+from sqlgraph.triplets.messages_sql import aggregate_messages_sql
+from sqlgraph.triplets.triplets_sql import table_names
+
+Arguments = Mapping[str, Any]
+
+_PYTHON_ONLY = ("on_superstep",)
+
+
+@dataclass(frozen=True)
+class TableFunction:
+    name: str
+    function: Callable[..., DataFrame]
+    sql: Callable[[Graph, Arguments], str]
+    """What it runs, for EXPLAIN."""
+    is_loop: bool = False
+    """Whether it runs when it is called. The others are lazy."""
+    as_table: Callable[..., DataFrame] | None = None
+    """What to call instead of `function`."""
+
+    def __call__(self, graph: Graph, arguments: Arguments) -> DataFrame:
+        return (self.as_table or self.function)(graph, **arguments)
+
+    def takes_table(self, name: str) -> bool:
+        return takes_table(typing.get_type_hints(self.function)[name])
+
+    @property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        _, *own = inspect.signature(self.function).parameters.values()
+        return {parameter.name: parameter for parameter in own if parameter.name not in _PYTHON_ONLY}
+
+    def converted(self, arguments: Arguments) -> dict[str, Any]:
+        """SQL's values as the function takes them."""
+        hints = typing.get_type_hints(self.function)
+
+        def convert(name: str, value: Any) -> Any:
+            if isinstance(value, decimal.Decimal):
+                return float(value)
+            kinds: list[Any] = [
+                typing.get_origin(hint) for hint in (hints[name], *typing.get_args(hints[name]))
+            ]
+            return value.asDict() if isinstance(value, Row) and Mapping in kinds else value
+
+        required = [name for name, p in self.parameters.items() if p.default is p.empty]
+        for name in arguments:
+            require_known(self.name, name, list(self.parameters))
+        if missing := [name for name in required if name not in arguments]:
+            raise SqlGraphError(f"{self.name} needs {listing(missing)}. It takes {listing(self.parameters)}.")
+        return {name: convert(name, value) for name, value in arguments.items()}
+
+    def rehearsed(self, graph: Graph, arguments: Arguments) -> DataFrame:
+        """Check the arguments, and give a DataFrame of the result's schema. No job starts."""
+        try:
+            return self(rehearsal_of(graph), arguments)
+        except Rehearsed as rehearsed:
+            return rehearsed.empty_result
+
+
+def _of_algorithm(algorithm: Algorithm) -> TableFunction:
+    def sql(graph: Graph, arguments: Arguments) -> str:
+        heading = f"-- engine is {graph.options.engine!r}. These are its steps in Spark SQL."
+        return "\n\n".join([heading, *step_texts(algorithm.steps)])
+
+    return TableFunction(algorithm.function.__name__, algorithm.function, sql, True, algorithm.as_table)
+
+
+def _messages_sql(graph: Graph, arguments: Arguments) -> str:
+    messages = Messages(arguments.get("to_dst"), arguments.get("to_src"), arguments.get("where"))
+    return aggregate_messages_sql(tables_of(graph), messages, arguments["agg"])
+
+
+def _pregel_sql(graph: Graph, arguments: Arguments) -> str:
+    vertices, edges = table_names(tables_of(graph), None, None)
+    return render_pregel(graph, result="result", vertices=vertices, edges=edges, **arguments)
+
+
+def table_functions() -> dict[str, TableFunction]:
+    functions = [
+        TableFunction(
+            "vertices",
+            lambda g: g.vertices,
+            lambda g, _: (
+                "-- The vertex table, and those of these that it misses:\n"
+                + template_text("internal/graph/endpoints")
+            ),
+        ),
+        TableFunction("edges", lambda g: g.edges, lambda g, _: "-- The edge table, with its keys first."),
+        TableFunction("triplets", lambda g: g.triplets, lambda g, _: g.triplet_query().sql()),
+        TableFunction("degrees", Graph.degrees, lambda g, _: template_text("degrees")),
+        TableFunction("aggregate_messages", Graph.aggregate_messages, _messages_sql),
+        TableFunction("pregel", Graph.pregel, _pregel_sql, is_loop=True),
+        *map(_of_algorithm, ALGORITHMS),
+    ]
+    return {function.name: function for function in functions}

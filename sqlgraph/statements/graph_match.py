@@ -1,0 +1,71 @@
+"""`Graph.match`: GRAPH_TABLE from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+from pyspark.sql import DataFrame
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import (
+    Expression,
+    as_column,
+    checked_condition,
+    is_column,
+    listed,
+    named_expressions,
+)
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.patterns.syntax.parse_pattern import parse_match
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column, quote
+from sqlgraph.statements.rewrite import Context, Rewriter
+
+Columns = Expression | Sequence[Expression] | Mapping[str, Expression] | None
+
+
+def match(
+    graph: Graph, pattern: str, columns: Columns, where: Expression | None, args: Mapping[str, Any] | None
+) -> DataFrame:
+    if args is not None and not isinstance(args, Mapping):
+        raise SqlGraphError(f"args must be a dict from the names of :markers to values, not {args!r}.")
+    items = _items(columns)
+    texts = [item for item in items if isinstance(item, str)]
+    if texts and len(texts) < len(items):
+        raise SqlGraphError("columns must be all SQL strings or all Columns.")
+    clauses = [_whole(pattern)]
+    if where is not None and not is_column(where):
+        clauses.append(f"WHERE {_whole(cast(str, where))}")
+    if texts:
+        clauses.append("COLUMNS (" + "\n, ".join(map(_whole, texts)) + "\n)")
+    source = Source("\n".join(clauses))
+    rewriter = Rewriter(Context(tables_of(graph).spark, source, args or {}, {}), rehearsal=False)
+    # A Column cannot be rewritten, so it reads the variables of a finished match.
+    selects = [as_column(item, "A column") for item in items if not texts]
+    tree = replace(parse_match(source), keeps_variables=is_column(where) or bool(selects))
+    with source.placed(0):
+        found = rewriter.match(graph, tree, range(len(source.tokens)), ())
+    rows = found.rows
+    if is_column(where):
+        rows = rows.where(checked_condition(rows, where, "where", ""))
+    with explained("The columns are not valid"):
+        rows = rows.select(
+            *selects or [column(working).alias(name) for working, name in found.columns.items()]
+        )
+        rows.schema  # noqa: B018 - Connect analyses only on request.
+    return rows
+
+
+def _items(columns: Columns) -> list[Expression]:
+    if isinstance(columns, Mapping):
+        named = named_expressions(columns, "columns", "{'name': 'a.name'}").items()
+        return [f"{v}\nAS {quote(n)}" if isinstance(v, str) else as_column(v, n).alias(n) for n, v in named]
+    return listed(columns)
+
+
+def _whole(text: str) -> str:
+    """Its quotes and parentheses must close within it."""
+    return Source(text).text

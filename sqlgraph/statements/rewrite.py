@@ -1,0 +1,324 @@
+"""Replacing the graph functions in a statement by DataFrames. The rest of its text stays as written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from pyspark.sql import DataFrame, Row, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError, require_known
+from sqlgraph.expressions.lexer import PlacedError, Source
+from sqlgraph.graph import Graph
+from sqlgraph.options import Options, changed
+from sqlgraph.patterns.graphs.model import PropertyGraph
+from sqlgraph.patterns.match import Matched, matched
+from sqlgraph.patterns.scope import Host, Replacements
+from sqlgraph.patterns.syntax.parse_pattern import parse_graph_table
+from sqlgraph.patterns.syntax.tree import Match
+from sqlgraph.spark.templates import Part, run_sql
+from sqlgraph.statements.calls import Argument, Call, Scope, arguments_of, call_at, find_calls, needed_ctes
+from sqlgraph.statements.diagnosis import diagnosed
+from sqlgraph.statements.functions import TableFunction, table_functions
+from sqlgraph.statements.property_graphs import as_graph, as_property_graph, named_graph, narrowed
+from sqlgraph.tables.inputs import as_input, is_table
+
+MOST_NESTED_CALLS = 20
+
+_GRAPH_TABLES = ("vertices", "edges")
+_GRAPH_COLUMNS = ("id", "src", "dst", "edge_id")
+_GRAPH_ARGUMENTS = [*_GRAPH_TABLES, *_GRAPH_COLUMNS, "default", "validate"]
+_LABELS = ("vertex_labels", "edge_labels")
+
+
+@dataclass(frozen=True)
+class Context:
+    spark: SparkSession
+    source: Source
+    args: Mapping[str, Any]
+    options: Mapping[str, Any]
+    functions: dict[str, TableFunction] = field(default_factory=table_functions)
+
+    @property
+    def ours(self) -> list[str]:
+        return [*self.functions, "graph_table"]
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    name: str
+    result: DataFrame
+    is_loop: bool
+    sql: Callable[[], str]
+
+
+class NeedsResult(PlacedError):
+    """A rehearsal cannot go on without the rows of an algorithm."""
+
+
+class Rewriter:
+    """Evaluates each call once. In a rehearsal it checks them, and gives results of the right schema."""
+
+    def __init__(self, context: Context, *, rehearsal: bool) -> None:
+        self._context, self._source, self._rehearsal = context, context.source, rehearsal
+        self.evaluated: dict[range, Evaluated] = {}
+        self._depth = 0
+
+    def parts(
+        self, span: range, scope: Scope = (), *, is_table: bool = False, also: Replacements | None = None
+    ) -> list[Part]:
+        source, ours = self._source, self._context.ours
+        calls = [
+            call for call in find_calls(source, span, scope, ours, is_table=is_table) if call.name in ours
+        ]
+        replacements: dict[int, tuple[int, list[Part]]] = dict(also or {})
+        for call in calls:
+            result = self._evaluate(call).result
+            if source.key(call.span.start - 1) == "USING":  # MERGE takes only a name or a query.
+                replacements[call.span.start] = call.span.stop, ["(SELECT * FROM ", result, ")"]
+            else:  # An alias that follows overrides this one.
+                replacements[call.span.start] = call.span.stop, ["(", result, f" AS {call.name})"]
+        parts: list[Part] = []
+        offset, at = source.tokens[span.start].start, span.start
+        while at < span.stop:
+            stop, replacement = (
+                replacements.get(at) or self._bound_table(at) or self._spaced(at) or (at + 1, [])
+            )
+            if replacement:
+                parts += [source.text[offset : source.tokens[at].start], *replacement]
+                offset = source.tokens[stop - 1].end
+            at = stop
+        return [*parts, source.text[offset : source.tokens[span[-1]].end]]
+
+    def values(self, parts: Sequence[Part]) -> dict[str, Any]:
+        """Those of the user's parameters that are left for Spark to bind."""
+        left = set(re.findall(r":\s*(\w+)", " ".join(part for part in parts if isinstance(part, str))))
+        return {
+            name: value for name, value in self._context.args.items() if name in left and _is_for_spark(value)
+        }
+
+    def _spaced(self, at: int) -> tuple[int, list[Part]] | None:
+        """Since 4.1 Spark writes values into the text, where `1-:n` with n = -2 would start a comment."""
+        token = self._source.tokens[at]
+        value = self._context.args.get(token.name) if token.kind == "marker" else None
+        follows_minus = self._source.text[token.start - 1] == "-"
+        return (at + 1, [" " + token.text]) if follows_minus and str(value).startswith("-") else None
+
+    def _bound_table(self, at: int) -> tuple[int, list[Part]] | None:
+        name = table_marker(self._source, at)
+        if name is None or not is_table(table := self._context.args.get(name)):
+            return None
+        given = as_input(table, f"table :{name}", self._context.spark)
+        for check in () if self._rehearsal else given.checks:
+            check()
+        return at + 4, [given.as_given]
+
+    def match(self, graph: Graph | PropertyGraph, match: Match, span: range, scope: Scope) -> Matched:
+        options = graph.options if isinstance(graph, Graph) else Options()
+        host = Host(
+            self._source,
+            lambda inner, also: self.parts(inner, scope, also=also),
+            lambda parts: self._analysed(self._within_ctes(parts, span, scope)),
+            changed(options, dict(self._context.options)),
+            self._rehearsal,
+        )
+        return matched(host, as_property_graph(graph), match, self._context.args)
+
+    def _evaluate(self, call: Call) -> Evaluated:
+        if call.span not in self.evaluated:
+            with self._inside(call):
+                evaluate = self._graph_table if call.name == "graph_table" else self._function
+                self.evaluated[call.span] = evaluate(call)
+        return self.evaluated[call.span]
+
+    def _graph_table(self, call: Call) -> Evaluated:
+        graph, match = parse_graph_table(self._source, call.span)
+        found = self.match(
+            self._graph(graph, call.scope), match, range(graph.stop, call.span.stop), call.scope
+        )
+        return Evaluated(call.name, found.rows, found.searches, lambda: found.sql)
+
+    def _function(self, call: Call) -> Evaluated:
+        function = self._context.functions[call.name]
+        positional = [name for name, p in function.parameters.items() if p.kind != p.KEYWORD_ONLY]
+        given = self._named(call, ["g", *positional], ["g", *function.parameters])
+        if "g" not in given:
+            raise SqlGraphError(f"{call.name} needs a graph: a name, or graph(vertices, edges).")
+        graph = as_graph(self._graph(given.pop("g").value, call.scope)).with_options(**self._context.options)
+        tables = {
+            n: self._table(given.pop(n).value, call.scope) for n in list(given) if function.takes_table(n)
+        }
+        arguments = function.converted(tables | self._constants(given, call.scope))
+        result = function.rehearsed(graph, arguments) if self._rehearsal else function(graph, arguments)
+        return Evaluated(call.name, result, function.is_loop, partial(function.sql, graph, arguments))
+
+    @contextmanager
+    def _inside(self, call: Call) -> Iterator[None]:
+        self._depth += 1
+        try:
+            if self._depth > MOST_NESTED_CALLS:
+                raise SqlGraphError(
+                    f"Graph functions nest more than {MOST_NESTED_CALLS} deep. Use several statements."
+                )
+            with self._source.placed(call.span.start):
+                yield
+        finally:
+            self._depth -= 1
+
+    def _named(self, call: Call, positional: Sequence[str], known: list[str]) -> dict[str, Argument]:
+        named: dict[str, Argument] = {}
+        for position, argument in enumerate(arguments_of(self._source, call)):
+            with self._source.placed(argument.start):
+                if argument.name is None and position >= len(positional):
+                    raise SqlGraphError(
+                        f"{call.name} takes {len(positional)} by position. Name the others with =>."
+                    )
+                name = argument.name or positional[position]
+                require_known(call.name, name, known)
+                if name in named:
+                    raise SqlGraphError(f"{name!r} is given twice.")
+            named[name] = argument
+        return named
+
+    def _graph(self, span: range, scope: Scope) -> Graph | PropertyGraph:
+        source = self._source
+        call, first = call_at(source, span, scope), source.tokens[span.start]
+        with self._source.placed(span.start):
+            if call is not None and call.name == "graph":
+                return self._built_graph(call)
+            if len(span) == 1 and source.is_name(span.start):
+                return named_graph(self._context.spark, first.name)
+            if len(span) == 1 and first.kind in ("marker", "string"):
+                value = self._constant(span, scope)
+                return value if isinstance(value, Graph) else named_graph(self._context.spark, value)
+            raise SqlGraphError("Expected a graph: its name, or graph(vertices, edges).")
+
+    def _built_graph(self, call: Call) -> Graph | PropertyGraph:
+        given = self._named(call, _GRAPH_TABLES, [*_GRAPH_ARGUMENTS, *_LABELS])
+        if given.keys() & _LABELS:
+            if given.keys() - _LABELS != {"vertices"}:
+                raise SqlGraphError("Labels narrow a property graph: graph(name, edge_labels => 'label').")
+            graph, labels = (
+                self._graph(given.pop("vertices").value, call.scope),
+                self._constants(given, call.scope),
+            )
+            return narrowed(graph, *map(labels.get, _LABELS))
+        if "edges" not in given and "vertices" in given and given["vertices"].name is None:
+            given["edges"] = given.pop("vertices")
+        if "edges" not in given:
+            raise SqlGraphError("graph needs edges: graph(edges) or graph(vertices, edges).")
+        vertices, edges = (
+            self._table(given.pop(n).value, call.scope) if n in given else None for n in _GRAPH_TABLES
+        )
+        bare = {
+            name: self._source.tokens[argument.value.start].name
+            for name, argument in given.items()
+            if name in _GRAPH_COLUMNS
+            and len(argument.value) == 1
+            and self._source.is_name(argument.value.start)
+        }
+        arguments = bare | self._constants({n: a for n, a in given.items() if n not in bare}, call.scope)
+        if isinstance(arguments.get("default"), Row):
+            arguments["default"] = arguments["default"].asDict()
+        return Graph(vertices, edges, **arguments, spark=self._context.spark)
+
+    def table_finder(self, span: range) -> Callable[[], Any]:
+        """A query is analysed anew each time, but the graph functions in it run only once."""
+        return partial(self._table, span, ())
+
+    def _table(self, span: range, scope: Scope) -> Any:
+        source = self._source
+        if source.key(span.start) == "TABLE" and len(span) > 1:
+            span = span[1:]
+        if len(span) == 1 and source.key(span.start) == "NULL":
+            return None
+        if len(span) == 1 and source.tokens[span.start].kind in ("marker", "string"):
+            return self._constant(span, scope)
+        is_name = all(source.is_name(at) for at in span[::2]) and all(
+            source.key(at) == "." for at in span[1::2]
+        )
+        if is_name and not needed_ctes(source, span, scope):
+            return "".join(source.tokens[at].text for at in span)
+        if source.key(span.start) in ("SELECT", "WITH", "VALUES"):
+            raise source.error(span.start, "Put this query in parentheses.")
+        return self._query("SELECT * FROM ", span, self.parts(span, scope, is_table=True), scope)
+
+    def _query(self, lead: str, span: range, parts: list[Part], scope: Scope) -> DataFrame:
+        parts = self._within_ctes([lead, *parts], span, scope)
+        context, values = self._context, self.values(parts)
+        with diagnosed(context.spark, self._source, span, context.ours, values, lead):
+            return self._analysed(parts)
+
+    def _within_ctes(self, parts: list[Part], span: range, scope: Scope) -> list[Part]:
+        for clause in reversed(needed_ctes(self._source, span, scope)):
+            ctes = [part for cte in clause.ctes for part in (", ", *self.parts(cte.span, cte.scope))][1:]
+            start = "WITH RECURSIVE " if clause.is_recursive else "WITH "
+            parts = [start, *ctes, " SELECT * FROM (", *parts, ")"]
+        return parts
+
+    def _analysed(self, parts: list[Part]) -> DataFrame:
+        df = run_sql(self._context.spark, parts, self.values(parts))
+        df.schema  # noqa: B018 - Connect analyses only on request.
+        return df
+
+    def _constants(self, given: Mapping[str, Argument], scope: Scope) -> dict[str, Any]:
+        return {name: self._constant(argument.value, scope) for name, argument in given.items()}
+
+    def _constant(self, span: range, scope: Scope) -> Any:
+        """The value of an expression. Spark computes all but the plainest."""
+        source, first = self._source, self._source.tokens[span.start]
+        if len(span) == 1 and first.kind == "marker":
+            if first.name not in self._context.args:
+                raise source.error(span.start, f"There is no value for {first.text}. Give one in args.")
+            return self._context.args[first.name]
+        if len(span) == 1 and re.fullmatch(r"'[^\\]*'|[0-9]{1,18}", first.text):
+            return first.text[1:-1] if first.kind == "string" else int(first.text)
+        has_query = any(source.key(at) in ("SELECT", "FROM", "TABLE") for at in span)
+        parts: list[Part] = self.parts(span, scope) if has_query else [_with_strings_as_data(source, span)]
+        df = self._query("SELECT ", span, parts, scope if has_query else ())
+        if self._rehearsal and has_query and any(found.is_loop for found in self.evaluated.values()):
+            raise NeedsResult(
+                str(
+                    source.error(
+                        span.start, "This value may depend on an algorithm, which EXPLAIN does not run."
+                    )
+                )
+            )
+        if len(df.columns) != 1:
+            raise source.error(span.start, "Expected one value.")
+        is_map = isinstance(df.schema[0].dataType, T.MapType)  # As a dict it would lose its order.
+        with diagnosed(self._context.spark, source, span, self._context.ours, {}, "SELECT "):
+            rows = df.toDF("value").select(F.map_entries("value") if is_map else "value").limit(2).collect()
+        if len(rows) != 1:
+            raise source.error(span.start, "Expected one value.")
+        return dict(rows[0][0]) if is_map and rows[0][0] is not None else rows[0][0]
+
+
+def table_marker(source: Source, at: int) -> str | None:
+    """`name`, if `IDENTIFIER(:name)` starts here."""
+    if source.key(at) == "IDENTIFIER" and source.closing.get(at + 1) == at + 3:
+        marker = source.tokens[at + 2]
+        return marker.name if marker.kind == "marker" else None
+    return None
+
+
+def _is_for_spark(value: object) -> bool:
+    return not (is_table(value) or isinstance(value, Graph | Mapping))
+
+
+def _with_strings_as_data(source: Source, span: range) -> str:
+    """Spark replaces ${...} even inside strings."""
+    text, offset = "", source.tokens[span.start].start
+    for token in source.tokens[span.start : span.stop]:
+        escapable = token.kind == "string" and token.text[0] in "'\""
+        text += source.text[offset : token.start] + (
+            token.text.replace("${", r"\u0024{") if escapable else token.text
+        )
+        offset = token.end
+    return text

@@ -1,0 +1,189 @@
+"""Templates as users run them: those in sql/, and their own files."""
+
+from __future__ import annotations
+
+import datetime as dt
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError, did_you_mean, listing
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.files.client.decoding import as_utf8, file_bytes
+from sqlgraph.files.layout import DECIMAL, INTEGER, Request
+from sqlgraph.options import Options
+from sqlgraph.patterns.syntax.parse_pattern import label_markers
+from sqlgraph.spark.templates import public_templates, template_text
+from sqlgraph.spark.temporary_views import lasting_view
+from sqlgraph.statements.execute import sql
+from sqlgraph.statements.rewrite import table_marker
+from sqlgraph.tables.inputs import as_input, is_table, session_for
+from sqlgraph.values.literals import fitted, type_of
+from sqlgraph.values.sql_text import literal_sql, table_sql
+
+_TYPES: dict[str, T.DataType] = {
+    "string": T.StringType(),
+    "int": T.IntegerType(),
+    "bigint": T.LongType(),
+    "double": T.DoubleType(),
+    "boolean": T.BooleanType(),
+    "date": T.DateType(),
+}
+_DECLARATION = re.compile(
+    rf"^--\s+(?P<name>\w+)\s+(?P<type>{'|'.join(_TYPES)})(\s*=\s*(?P<default>(?:'[^'\n]*')+|[^\s:]+))?\s*(:|$)",
+    re.MULTILINE | re.IGNORECASE,
+)
+
+
+def run_template(
+    name_or_path: str | os.PathLike[str],
+    /,
+    *dicts: Mapping[str, Any],
+    options: Options | Mapping[str, Any] | None = None,
+    spark: SparkSession | None = None,
+    **args: Any,
+) -> DataFrame:
+    """Run one of sqlgraph's templates, or a .sql file, as `sg.sql` would.
+
+    Each `IDENTIFIER(:name)` takes a DataFrame or a table's name, and each other `:name` a value. A dict
+    may come first, for parameters called `options` or `spark`.
+    """
+    template = Template(name_or_path)
+    return sql(template.source.text, template.bound(dicts, args), options, spark=spark)
+
+
+def render_template(
+    name_or_path: str | os.PathLike[str],
+    /,
+    *dicts: Mapping[str, Any],
+    spark: SparkSession | None = None,
+    **args: Any,
+) -> str:
+    """A template's SQL with the arguments written in. A DataFrame becomes a view, until `sg.cleanup()`."""
+    template = Template(name_or_path)
+    source, bound = template.source, template.bound(dicts, args)
+    text, offset = "", 0
+    for at, token in enumerate(source.tokens):
+        if at not in template.markers:
+            continue
+        value, start, end = bound[token.name], token.start, token.end
+        if table_marker(source, at - 2):
+            start, end = source.tokens[at - 2].start, source.tokens[at + 1].end
+            if not isinstance(value, str):
+                given = as_input(value, f"table {token.text}", session_for([value], spark))
+                bound[token.name] = value = lasting_view(given.as_given).name
+        else:
+            value = _value_sql(value, token.text)
+        text, offset = text + source.text[offset:start] + value, end
+    return text + source.text[offset:]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    is_table: bool
+    type: str | None = None
+    default: str | None = None
+    """As the header writes it."""
+
+    def __str__(self) -> str:
+        kind = "table" if self.is_table else self.type or "value"
+        return f"{self.name} ({kind}{'' if self.default is None else f' = {self.default}'})"
+
+    def parsed(self, text: str) -> Any:
+        """A value given as text, of the declared type or else the one that it prints as."""
+        if self.is_table or self.type == "string":
+            return text
+        if re.fullmatch(r"'.*'", text, re.DOTALL):
+            return text[1:-1] if self.type is None else self.parsed(text[1:-1])
+        with suppress(ValueError):  # It stays text, which `checked` refuses for a declared type.
+            if self.type == "date":
+                return dt.date.fromisoformat(text)
+            if re.fullmatch(INTEGER, text):
+                whole = int(text)
+                return whole if self.type or (str(whole) == text and abs(whole) < 1 << 63) else text
+            if re.fullmatch(DECIMAL, text):
+                return float(text)
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+    def parsed_default(self) -> Any:
+        """The header writes it as SQL does."""
+        if self.default is None or self.default.upper() == "NULL":
+            return None
+        is_quoted = self.default.startswith("'")
+        return self.parsed(self.default[1:-1].replace("''", "'") if is_quoted else self.default)
+
+    def checked(self, value: Any) -> Any:
+        if self.is_table:
+            if not isinstance(value, str) and not is_table(value):
+                raise SqlGraphError(f"{self.name} must be a DataFrame or a table's name, not {value!r}.")
+            return table_sql(value) if isinstance(value, str) else value
+        if self.type is not None:
+            return fitted(value, _TYPES[self.type], self.name)
+        return value
+
+
+class Template:
+    def __init__(self, name_or_path: str | os.PathLike[str], text: str | None = None) -> None:
+        if not isinstance(name_or_path, str | os.PathLike):
+            raise SqlGraphError(f"Expected a template's name or the path of a file, not {name_or_path!r}.")
+        self.name = os.fspath(name_or_path)
+        self.source = source = Source(_text(name_or_path) if text is None else text)
+        header = source.text[: source.tokens[0].start] if source.tokens else ""
+        declared = {found["name"]: found for found in _DECLARATION.finditer(header.replace("\r", "\n"))}
+        tables = {table_marker(source, at) for at in range(len(source.tokens))}
+        self.parameters: dict[str, Parameter] = {}
+        self.markers = {at for at, token in enumerate(source.tokens) if token.kind == "marker"}
+        self.markers -= label_markers(source)
+        for name in (source.tokens[at].name for at in sorted(self.markers)):
+            found = declared.get(name)
+            typed = (found["type"].lower(), found["default"]) if found else ()
+            self.parameters[name] = Parameter(name, name in tables, *typed)
+
+    def bound(self, dicts: tuple[Mapping[str, Any], ...], keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's value."""
+        takes = f"{self.name} takes {', '.join(map(str, self.parameters.values())) or 'no parameters'}."
+        if not all(isinstance(given, Mapping) for given in dicts):
+            raise SqlGraphError(f"Give the parameters by name. {takes}")
+        given = {name: value for some in (*dicts, keywords) for name, value in some.items()}
+        for name in given:
+            if name not in self.parameters:
+                raise SqlGraphError(
+                    f"There is no parameter {name!r}.{did_you_mean(name, self.parameters)} {takes}"
+                )
+        values = {n: p.parsed_default() for n, p in self.parameters.items() if p.default is not None} | given
+        if missing := [name for name in self.parameters if name not in values]:
+            raise SqlGraphError(f"There is no value for {listing(missing)}. {takes}")
+        try:
+            return {name: self.parameters[name].checked(value) for name, value in values.items()}
+        except SqlGraphError as error:
+            raise SqlGraphError(f"{error} {takes}") from error
+
+
+def _text(name_or_path: str | os.PathLike[str]) -> str:
+    known, path = public_templates(), os.fspath(name_or_path)
+    if isinstance(name_or_path, str) and name_or_path in known:
+        return template_text(name_or_path)
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a long name.
+        raise SqlGraphError(
+            f"There is no template or file {path!r}.{did_you_mean(Path(path).stem, known)} "
+            f"The templates are {listing(known)}."
+        )
+    request = Request(path, {})
+    return as_utf8(file_bytes(Path(path), request), request, "Save it as UTF-8.").decode()
+
+
+def _value_sql(value: Any, what: str) -> str:
+    if value is None:
+        return "NULL"
+    if type(value) is int and abs(value) < 1 << 31:  # An int, as Spark binds it and as LIMIT needs.
+        return str(value) if value >= 0 else f"({value})"
+    data_type = type_of(value, what)
+    return literal_sql(fitted(value, data_type, what), data_type)

@@ -1,0 +1,86 @@
+"""Choices that follow from measured sizes: partitions, kinds of join, and the settings that queries get."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import types as T
+
+from sqlgraph.options import Options
+from sqlgraph.spark import settings
+from sqlgraph.storage.stored import Stored
+from sqlgraph.storage.tuning import Tuning
+
+_FEWEST_ROWS_IN_A_PARTITION = 100_000
+_MOST_ROWS_IN_A_PARTITION = 5_000_000
+_USUAL_ROW_BYTES = 64
+TINY_BYTES = 1 << 20
+
+
+class Planning:
+    def __init__(self, spark: SparkSession, options: Options) -> None:
+        self.spark, self.options = spark, options
+        self._live: list[Stored] = []
+        self._edge_rows: int | None = None
+        self._merges_numbers = False
+
+    def tune(self, edge_rows: int) -> None:
+        """From here on, queries read only what was materialised, and get settings for so many edges."""
+        self._edge_rows = edge_rows
+
+    def tune_for_merging(self, key: T.DataType, *values: T.DataType) -> None:
+        """From here on, queries group only values of these types, by such a key."""
+        plain = all(isinstance(value, T.IntegralType | T.FloatType | T.DoubleType) for value in values)
+        self._merges_numbers = plain and isinstance(key, T.IntegralType)
+
+    def tuned(self, df: DataFrame) -> DataFrame:
+        """`df` as it is best run. It is for an action, and not to build on."""
+        if self._edge_rows is None:
+            return df
+        return self._tuning.applied(df, self._shuffle_partitions(), self._merges_numbers)
+
+    def shuffles_into(self, partitions: int) -> bool:
+        """Whether a tuned query is known to shuffle into this many partitions without being told."""
+        return self._shuffle_partitions() == partitions and self._tuning.is_possible(partitions)
+
+    def can_broadcast(self, size: int) -> bool:
+        return size <= self._most_to_broadcast > 0
+
+    def is_tiny(self, size: int) -> bool:
+        """Whether a broadcast of this size costs next to nothing."""
+        return size <= TINY_BYTES and self.can_broadcast(size)
+
+    def lookup(self, df: DataFrame, size: int) -> DataFrame:
+        """`df`, of `size` bytes, as the side of a join that rows are looked up in."""
+        return df.hint("broadcast" if self.can_broadcast(size) else "shuffle_hash")
+
+    def peer(self, df: DataFrame, size: int) -> DataFrame:
+        """The same where the other side is as small, or partitioned already, so a broadcast saves little."""
+        return df.hint("broadcast" if self.is_tiny(size) else "shuffle_hash")
+
+    def partitions(self, rows: int) -> int:
+        """Enough to keep the cluster busy and each partition in memory, and no more: tasks cost time."""
+        if self.options.partitions is not None:
+            return int(self.options.partitions)
+        cores, fewest = settings.parallelism(self.spark), self.fewest_partitions(rows)
+        if fewest > cores:  # The last wave of tasks should fill the cores too.
+            return cores * math.ceil(fewest / cores)
+        return max(fewest, min(cores, rows // _FEWEST_ROWS_IN_A_PARTITION))
+
+    def fewest_partitions(self, rows: int) -> int:
+        return max(1, math.ceil(rows / _MOST_ROWS_IN_A_PARTITION))
+
+    @cached_property
+    def _tuning(self) -> Tuning:
+        return Tuning(self.spark)
+
+    @cached_property
+    def _most_to_broadcast(self) -> float:
+        """A broadcast passes through the driver."""
+        return min(self.options.broadcast_max_bytes, settings.max_result_bytes(self.spark) / 2)
+
+    def _shuffle_partitions(self) -> int:
+        sizes = [max(stored.rows, stored.bytes // _USUAL_ROW_BYTES) for stored in self._live]
+        return self.partitions(max([self._edge_rows or 0, *sizes]))

@@ -1,0 +1,40 @@
+"""Materialised rows, and what was measured on them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyspark.sql import Column, DataFrame
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.spark.cleanup import Release
+
+Metrics = Mapping[str, Column]
+
+
+class WorkingDataLost(SqlGraphError):
+    """Part of a checkpoint is gone, so whatever else was stored beside it is in doubt."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Run it again, with checkpoint_dir set to a folder that nothing else cleans."
+
+
+@dataclass(eq=False)
+class Stored:
+    df: DataFrame
+    rows: int
+    bytes: int
+    metrics: dict[str, Any]
+    release: Release = field(default=lambda: None, repr=False)
+    name: str | None = None
+    """That of its files or its table, if it is reliable."""
+    base: Stored | None = None
+    """The checkpoint that these rows can be recomputed from, if they are only cached."""
+    steps_from_base: int = 0
+
+    def require_whole(self) -> None:
+        """Spark may list a folder anew for each query, and then a deleted file only means fewer rows."""
+        if self.name and (rows := self.df.count()) != self.rows:
+            raise WorkingDataLost(f"Working data was lost: a checkpoint has {rows} of its {self.rows} rows.")

@@ -1,0 +1,76 @@
+"""Settings that suit a loop, in a private copy of the user's session. Theirs is never changed."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable
+from weakref import WeakKeyDictionary
+
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.spark import internals
+
+_SETTINGS = {
+    # It plans again after every stage, and makes checkpoints forget their partitioning. We measure instead.
+    "spark.sql.adaptive.enabled": "false",
+    "spark.sql.broadcastTimeout": "-1",
+    "spark.sql.constraintPropagation.enabled": "false",
+    "spark.sql.ui.explainMode": "simple",
+    # Equal stages then share a class, which the JVM has already compiled.
+    "spark.sql.codegen.useIdInClassName": "false",
+    # Beyond 128 keys that operator sorts anyway, even rows that are sorted already.
+    "spark.sql.execution.useObjectHashAggregateExec": "false",
+    # Compressing ids takes longer than all the rest of caching them.
+    "spark.sql.inMemoryColumnarStorage.compressed": "false",
+}
+# Or Spark would shuffle one partition into one, for fear that it is large.
+_FOR_ONE_PARTITION = {"spark.sql.maxSinglePartitionBytes": str((1 << 63) - 1)}
+# Aggregates are fastest while their keys fit a first table, which by default holds 65,536.
+_FOR_MORE_PARTITIONS = {"spark.sql.codegen.aggregate.fastHashMap.capacityBit": "19"}
+# That table as columns is a quarter faster. Spark counts its memory against no task, and offers it for
+# benchmarks, though its aggregate tests run with it. So it is only for a few numbers under an integer key.
+_FOR_NUMBERS = {"spark.sql.codegen.aggregate.map.vectorized.enable": "true"}
+_MOST_COPIES = 8
+
+_lock = threading.Lock()
+_copies: WeakKeyDictionary[SparkSession, dict[Hashable, object]] = WeakKeyDictionary()
+
+
+class Tuning:
+    """The copies that one run uses. Where a session cannot be copied, it changes nothing."""
+
+    def __init__(self, spark: SparkSession) -> None:
+        self._spark, self._state = spark, internals.session_state(spark)
+
+    def applied(self, df: DataFrame, partitions: int, merges_numbers: bool = False) -> DataFrame:
+        """`df`, to be run with shuffles into this many partitions."""
+        session = self._copy(_settings(partitions, merges_numbers))
+        return df if session is None else internals.run_by(session, df)
+
+    def is_possible(self, partitions: int) -> bool:
+        return self._copy(_settings(partitions)) is not None
+
+    def _copy(self, settings: dict[str, str]) -> object | None:
+        """Copies are reused, because Spark compiles all code again for a new one."""
+        if self._state is None:
+            return None
+        changes = frozenset(settings.items())
+        with _lock:
+            copies = _copies.setdefault(self._spark, {})
+            # A new copy takes the user's settings of this moment.
+            if (self._state, changes) not in copies:
+                self._state = internals.session_state(self._spark) or self._state
+            key = self._state, changes
+            # The latest used goes last.
+            session = copies.pop(key) if key in copies else internals.session_copy(self._spark, settings)
+            copies[key] = session
+            if len(copies) > _MOST_COPIES:
+                del copies[next(iter(copies))]
+            return session
+
+
+def _settings(partitions: int, merges_numbers: bool = False) -> dict[str, str]:
+    settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
+    if partitions == 1:
+        return settings | _FOR_ONE_PARTITION
+    return settings | _FOR_MORE_PARTITIONS | (_FOR_NUMBERS if merges_numbers else {})

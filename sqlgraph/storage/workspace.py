@@ -1,0 +1,324 @@
+"""The working data of one run: materialising it, measuring it and releasing it."""
+
+from __future__ import annotations
+
+import logging
+import re
+import threading
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from types import TracebackType
+from weakref import WeakSet
+
+from pyspark import StorageLevel
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.types import StructType
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.options import Options
+from sqlgraph.spark import capabilities, cleanup, internals, settings
+from sqlgraph.spark.failures import SPARK_ERRORS, summary
+from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
+from sqlgraph.spark.steadiness import may_change
+from sqlgraph.storage.background import BackgroundJob
+from sqlgraph.storage.lazy_cache import LazyCache
+from sqlgraph.storage.planning import TINY_BYTES, Planning
+from sqlgraph.storage.reliable import Storage, reliable_storage
+from sqlgraph.storage.resume import ResumeFolder
+from sqlgraph.storage.storable import cacheable, restored, storable, stored_schema
+from sqlgraph.storage.stored import Metrics, Stored, WorkingDataLost
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.sizes import row_bytes
+
+_MOST_GENERATIONS_IN_A_LINEAGE = 8
+
+_log = logging.getLogger("sqlgraph")
+_sessions_seen: WeakSet[SparkSession] = WeakSet()
+
+
+class Workspace(Planning):
+    """Owns all that a run materialises, and releases it when the `with` block ends, however it ends."""
+
+    def __init__(
+        self, spark: SparkSession, options: Options, name: str, level: StorageLevel | None = None
+    ) -> None:
+        super().__init__(spark, options)
+        self.name, self.level = name, level
+        self._releases: list[cleanup.Release] = []
+        self._background: list[BackgroundJob] = []
+        self._borrowed: set[Stored] = set()
+        """Another workspace's data that a result depends on."""
+        self.resume_folder: ResumeFolder | None = None
+        self.results_deleted = threading.Event()
+        """Set once `sg.cleanup()` has taken the files or tables behind what `result` gave."""
+        self.keeps_partitioning = False
+        """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
+
+    def __enter__(self) -> Workspace:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+        if self.resume_folder is not None:
+            self.resume_folder.close(succeeded=error is None)
+        if isinstance(error, SPARK_ERRORS):
+            raise _failure(self.name, summary(error)) from error
+
+    def close(self) -> None:
+        self._live.clear()
+        while self._releases:
+            cleanup.attempt(self._releases.pop())
+        cleanup.release_unused()
+
+    @property
+    def held(self) -> set[Stored]:
+        return set(self._live)
+
+    def checkpoint(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
+        """Compute `df` once and cut its lineage. `metrics` are aggregates to take over its rows."""
+        return self._checkpoint(df, metrics, self.resume_folder or self._storage)
+
+    def reopen(self, name: str, schema: StructType, metrics: Metrics | None) -> Stored:
+        """A checkpoint that an earlier process left in the resume folder."""
+        assert self.resume_folder is not None
+        rows = self.resume_folder.read(name, stored_schema(schema))
+        release = self._own(partial(self.resume_folder.delete, name))
+        return self._held(self._measure(restored(rows, schema), release, metrics, name))
+
+    def snapshot(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
+        """Like `checkpoint`, for many narrow rows. Where it can it holds columns, which are smaller."""
+        if self._replans_locally and capabilities.can_persist(self.spark):
+            cached, release = self._persist(internals.replanned(self.tuned(_fresh(df))), self._plainly_tuned)
+            if internals.never_recompute(cached):
+                return self._held(self._measure(cached, release, metrics))
+            self._release_now(release)
+        return self.checkpoint(df, metrics)
+
+    def constant(self, df: DataFrame) -> DataFrame | None:
+        """Rows that came from the client cannot change, so need no copy. None if one pays all the same."""
+        # A Connect server would decode them for each query.
+        return internals.replanned(df) if capabilities.can_replan(self.spark) else None
+
+    def measured(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
+        """Rows that need no copy, because they are cached or cannot change."""
+        return self._measure(df, lambda: None, metrics)
+
+    def advance(
+        self,
+        previous: Stored,
+        df: DataFrame,
+        metrics: Metrics | None = None,
+        using: Sequence[Stored] = (),
+        cut: bool = False,
+        narrow: bool = False,
+    ) -> Stored:
+        """Materialise a loop's next state. Release what only the previous one needed, and `using`.
+
+        `cut` forces a checkpoint, for rows that must outlast something else that they were computed from.
+        `narrow` makes that checkpoint a `snapshot`.
+        """
+        base, steps = previous.base or previous, previous.steps_from_base + 1
+        if (
+            steps < (self.options.checkpoint_every or 1)
+            and not (using or cut)
+            and capabilities.can_replan(self.spark)
+        ):
+            cached, release = self._persist(df)
+            stored = self._measure(internals.replanned(cached), release, metrics)
+            stored.base, stored.steps_from_base = base, steps
+            self._live.append(stored)
+        else:
+            stored = (self.snapshot if narrow else self.checkpoint)(df, metrics)
+        for old in dict.fromkeys([previous, base, *using, *(stored.base for stored in using if stored.base)]):
+            if old is not stored.base:
+                self.release(old)
+        return stored
+
+    def cache(self, df: DataFrame) -> DataFrame:
+        """Keep rows that every step reads. Unlike a checkpoint, a cache remembers its partitioning."""
+        cached = self.lazy_cache(df)
+        cached.fill()
+        return cached.df
+
+    def lazy_cache(self, df: DataFrame) -> LazyCache:
+        if not capabilities.can_persist(self.spark):
+            return LazyCache(self.checkpoint(df).df, None)
+        cached, _ = self._persist(df)
+        return LazyCache(cached, lambda: self.tuned(cached).count())
+
+    def while_planning(self, action: Callable[[], object]) -> None:
+        """Run `action` while the client plans the next checkpoint, which waits for it; or else at once."""
+        if self._replans_locally:
+            self._background.append(job := BackgroundJob(action))
+            self._own(job.wait)  # Its tasks must end before their data is released.
+        else:
+            action()
+
+    def keep(
+        self, df: DataFrame, generation: int, arrange: Callable[[DataFrame, int], DataFrame] | None = None
+    ) -> Stored:
+        """Cache a snapshot that users' lazy DataFrames may read: once released, it is only slower.
+
+        `generation` counts the caches that `df` descends from. `arrange` partitions it, given its rows.
+        """
+        if not capabilities.can_persist(self.spark):
+            snapshot = self.result(df)
+            arranged_rows = snapshot if arrange is None else arrange(snapshot, snapshot.count())
+            return self._measure(arranged_rows, self._own(lambda: None))
+        # Spark refreshes a cache when a table in its plan changes, so the plan must show none.
+        # It computes a lost part again, so that must give the same rows.
+        keeps_lineage = (
+            (generation + 1) % _MOST_GENERATIONS_IN_A_LINEAGE
+            and capabilities.can_replan(self.spark)
+            and not may_change(df)
+        )
+        snapshot = _fresh(df) if keeps_lineage else self.result(df)
+        if capabilities.can_replan(self.spark):
+            snapshot = internals.replanned(snapshot)
+        stored = self._measure(*self._persist(snapshot))
+        if arrange is None:
+            return stored
+        arranged = self._measure(*self._persist(arrange(stored.df, stored.rows)))
+        self._release_now(stored.release)
+        return arranged
+
+    def result(self, df: DataFrame) -> DataFrame:
+        """Materialise rows that outlive the run."""
+        stored = self._checkpoint(df, None, self._storage, is_result=True)
+        for other in [*self._live[:-1], *self._borrowed]:
+            other.require_whole()
+        self._live.remove(stored)
+        self._releases.remove(stored.release)
+        if stored.name:
+            cleanup.defer(stored.release)
+            cleanup.defer(self.results_deleted.set)
+        else:  # The JVM's cleaner frees a local checkpoint once nothing refers to it.
+            _warn_if_executors_come_and_go(self.spark)
+        return stored.df
+
+    def client_result(self, df: DataFrame) -> DataFrame:
+        """The same for rows that came from the client."""
+        has_files = self._storage is not None or any(stored.name for stored in self._borrowed)
+        constant = None if has_files else self.constant(df)
+        return self.result(df) if constant is None else constant
+
+    def release(self, stored: Stored) -> None:
+        stored.require_whole()
+        if stored in self._live:
+            self._live.remove(stored)
+        self._release_now(stored.release)
+
+    @cached_property
+    def _storage(self) -> Storage | None:
+        return reliable_storage(self.spark, self.options)
+
+    @property
+    def _replans_locally(self) -> bool:
+        return self.resume_folder is None and self._storage is None and capabilities.can_replan(self.spark)
+
+    def _checkpoint(
+        self, df: DataFrame, metrics: Metrics | None, storage: Storage | None, is_result: bool = False
+    ) -> Stored:
+        if storage is None:
+            return self._held(self._checkpoint_locally(_fresh(df), metrics, is_result))
+        return self._held(self._write(df, metrics, storage, is_result))
+
+    def _held(self, stored: Stored) -> Stored:
+        if stored.bytes <= TINY_BYTES and self.options.partitions is None:
+            stored.df = stored.df.coalesce(1)  # What follows then needs fewer shuffles and tasks.
+        self._live.append(stored)
+        return stored
+
+    def _own(self, release: cleanup.Release) -> cleanup.Release:
+        self._releases.append(release)
+        return release
+
+    def _release_now(self, release: cleanup.Release) -> None:
+        cleanup.attempt(release)
+        self._releases.remove(release)
+
+    def _plainly_tuned(self, leaf: DataFrame) -> DataFrame:
+        return self._tuning.applied(leaf, 1)
+
+    def _persist(
+        self, df: DataFrame, tuned: Callable[[DataFrame], DataFrame] | None = None
+    ) -> tuple[DataFrame, cleanup.Release]:
+        rows, original = cacheable(df)
+        cached = distinct_plan(rows)
+        owner = (tuned or self.tuned)(cached)
+        release = self._own(owner.unpersist)
+        owner.persist(*([] if self.level is None else [self.level]))
+        return original(cached), release
+
+    def _checkpoint_locally(self, df: DataFrame, metrics: Metrics | None, is_result: bool) -> Stored:
+        # A checkpoint inherits the optimiser's size estimate, and joins multiply it. Left alone, a loop
+        # soon spends its time on arithmetic with huge numbers. Each branch resets the estimate.
+        if capabilities.can_replan(self.spark):
+            # In a self-join Spark remembers the partitioning only by columns that are new.
+            local = self.tuned(df.toDF(*positional(len(df.columns)))).localCheckpoint(eager=False)
+            release = self._own(internals.checkpoint_release(local))
+            # A user's large table would be shuffled to match the few partitions of a result.
+            leaf = internals.replanned_checkpoint(local, self.keeps_partitioning and not is_result)
+            return self._measure(leaf.toDF(*df.columns), release, metrics)
+        if capabilities.can_persist(self.spark):
+            # Connect analyses a query anew for each request, with new random numbers. So fix the rows first.
+            fixed = internals.local_checkpoint(df, eager=False)
+            # Without new names, Spark fails to cache a checkpoint of rows that a join has sorted.
+            cached, release = self._persist(
+                fixed.toDF(*[f"fixed_{name}" for name in positional(len(df.columns))])
+            )
+            cached = cached.toDF(*df.columns)
+            stored = self._measure(cached, self._own(lambda: None), metrics)
+            stored.df = internals.local_checkpoint(cached)
+            self._release_now(release)
+            return stored
+        stored = self._measure(internals.local_checkpoint(df), self._own(lambda: None), metrics)
+        stored.df = stored.df.limit(stored.rows)
+        return stored
+
+    def _write(self, df: DataFrame, metrics: Metrics | None, storage: Storage, is_result: bool) -> Stored:
+        name = unique_name()
+        release = self._own(partial(storage.delete, name))
+        written = storage.write(self.tuned(storable(df)), name)
+        if is_result:  # The run checks its working data itself.
+            written = storage.pinned(written, name)
+        return self._measure(restored(written, schema_of(df)), release, metrics, name)
+
+    def _measure(
+        self, df: DataFrame, release: cleanup.Release, metrics: Metrics | None = None, name: str | None = None
+    ) -> Stored:
+        metrics = metrics or {}
+        totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(metrics))
+        while self._background:  # Or two executors could each compute and keep the same part of a cache.
+            self._background.pop().require_success()
+        rows, size, *values = self.tuned(totals).collect()[0]
+        return Stored(df, rows, size or 0, dict(zip(metrics, values, strict=True)), release, name)
+
+
+def _failure(name: str, reason: str) -> SqlGraphError:
+    message = f"{name} failed: {reason}"
+    if re.search("No space left|quota exceeded", reason):
+        return SqlGraphError(
+            f"{message} Free some space, or set checkpoint_dir to a folder with space to spare."
+        )
+    if re.search("(?i)checkpoint block|sqlgraph_|ExecutorLostFailure", reason):
+        return WorkingDataLost(message)
+    return SqlGraphError(message)
+
+
+def _warn_if_executors_come_and_go(spark: SparkSession) -> None:
+    if spark not in _sessions_seen:
+        _sessions_seen.add(spark)
+        if settings.executors_come_and_go(spark):
+            _log.warning(
+                "This cluster removes executors, and a result that is kept on them is lost with them. "
+                "Set the option checkpoint_dir to keep results in files."
+            )
+
+
+def _fresh(df: DataFrame) -> DataFrame:
+    """A DataFrame that has run once keeps its plan, and with it the files and shuffles that it read."""
+    return df.select("*")

@@ -1,0 +1,1 @@
+"""A graph's two tables: their inputs, keys, checks and properties."""

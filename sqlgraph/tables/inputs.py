@@ -1,0 +1,178 @@
+"""The kinds of table that users may pass, as Spark DataFrames."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeAlias, TypeGuard
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.types import StringType
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.columns import require_unused
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.internals import is_connect
+from sqlgraph.spark.names import column
+from sqlgraph.spark.session import default_session
+from sqlgraph.spark.templates import adopted
+from sqlgraph.spark.transfer.arrow import from_arrow
+from sqlgraph.spark.transfer.arrow_types import in_spark_form
+from sqlgraph.tables.validation import Check, require_no_null, require_unique
+from sqlgraph.values.padding import padded, unpadded, width_of, with_width
+from sqlgraph.values.schemas import schema_of
+
+_with_unique_ids: WeakKeyDictionary[DataFrame, object] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    df: DataFrame
+    name: str | None = None
+    """Its name in the catalog, if it was given by name."""
+    on_client: pa.Table | None = None
+    """The same rows, if they came from the client's memory."""
+    checks: tuple[Check, ...] = ()
+    """What must pass before the rows are read."""
+    passed: set[tuple[str, ...]] = field(default_factory=set)
+    """The checks of its keys that need not run again."""
+    lists: object = None
+    """The graph's tables of which it has exactly the ids, if that is known."""
+    original: DataFrame | None = None
+    """The user's own DataFrame, if `df` is made from one."""
+
+    @property
+    def as_given(self) -> DataFrame:
+        """For a table that only passes through."""
+        return padded(self.df) if self.original is None else self.original
+
+    def current(self) -> Input:
+        """A DataFrame goes on reading the files that its table had, so a name is looked up each time."""
+        if self.name is None:
+            return self
+        now = as_input(self.name, "table", self.df.sparkSession)
+        return replace(self, df=now.df, original=now.original)
+
+    def trimmed(self, keys: Sequence[str], width: int | None) -> Input:
+        """For a join to keys of this CHAR width, so that checks see the keys as the join will."""
+        schema = schema_of(self.df)
+        texts = [
+            k for k in keys if isinstance(schema[k].dataType, StringType) and width_of(schema[k]) is None
+        ]
+        if width is None or not texts:
+            return self
+        values = [with_width(F.rtrim(column(n)), n, width) if n in texts else column(n) for n in schema.names]
+        return Input(self.df.select(*values), checks=self.checks)
+
+    def unique_check(self, keys: Sequence[str], role: str) -> Check:
+        return self._once(("unique", *keys), role, lambda: require_unique(self.df, keys, keys, role))
+
+    def null_check(self, key: str, role: str) -> Check:
+        return self._once(("filled", key), role, lambda: require_no_null(self.df, key, key, role))
+
+    def _once(self, name: tuple[str, ...], role: str, check: Check) -> Check:
+        def unless_passed() -> None:
+            if name not in self.passed:
+                with explained(f"Could not read the {role}"):
+                    check()
+                self.passed.add(name)
+
+        return unless_passed
+
+
+class KeyedTable:
+    """What VertexTable and EdgeTable are to those who take them as input."""
+
+    _input: Input
+
+
+Table: TypeAlias = DataFrame | pd.DataFrame | pa.Table | str | KeyedTable
+
+
+def known_unique(grouped: DataFrame, lists: object = None) -> DataFrame:
+    """Note that `id` is unique and never NULL, so that a join to this very DataFrame need not check it."""
+    _with_unique_ids[grouped] = lists
+    return grouped
+
+
+def session_for(tables: list[Table], spark: SparkSession | None) -> SparkSession:
+    frames = [table._input.df if isinstance(table, KeyedTable) else table for table in tables]
+    sessions = [frame.sparkSession for frame in frames if is_spark_frame(frame)]
+    return spark or (sessions[0] if sessions else default_session())
+
+
+def as_input(table: Table, role: str, spark: SparkSession) -> Input:
+    if isinstance(table, KeyedTable):
+        return replace(table._input, df=adopted(table._input.df, spark))
+    with explained(f"Could not read the {role}"):
+        if isinstance(table, pd.DataFrame | pa.Table):
+            rows = _spark_ready(table, role)
+            given = Input(from_arrow(spark, rows), on_client=rows)
+        elif isinstance(table, str):
+            given = Input(spark.table(table), name=table)
+        elif is_spark_frame(table):
+            passed: set[tuple[str, ...]] = {("unique", "id")} if table in _with_unique_ids else set()
+            checks = (partial(_require_same_types, table, role),) if is_connect(table) else ()
+            given = Input(
+                adopted(table, spark), checks=checks, passed=passed, lists=_with_unique_ids.get(table)
+            )
+        else:
+            raise SqlGraphError(
+                f"The {role} must be a Spark or pandas DataFrame, an Arrow table or a table name, "
+                f"not a {type(table).__name__}."
+            )
+        require_unused(
+            schema_of(given.df).names, [], f"Two columns of the {role} have it: rename one.", spark
+        )
+        if given.df.isStreaming:
+            raise SqlGraphError(f"The {role} are a stream. Build a graph for each batch, in foreachBatch.")
+        return replace(given, df=unpadded(given.df), original=given.df)
+
+
+def _require_same_types(df: DataFrame, role: str) -> None:
+    """Connect looks a table or view up for each request, and the graph has been typed by an earlier one."""
+    with explained(f"Could not read the {role}"):
+        now = {field.name: field.dataType.simpleString() for field in schema_of(df.select("*"))}
+    for name, before in ((f.name, f.dataType.simpleString()) for f in schema_of(df)):
+        if now.get(name) != before:
+            raise SqlGraphError(
+                f"Column {name!r} of the {role} was {before}, and is now {now.get(name, 'gone')}: "
+                "a table or view has changed. Read it again, and build a new graph."
+            )
+
+
+def is_table(value: object) -> TypeGuard[Table]:
+    """Whether it is a table itself, not the name of one."""
+    return isinstance(value, pd.DataFrame | pa.Table | KeyedTable) or is_spark_frame(value)
+
+
+def is_spark_frame(table: object) -> TypeGuard[DataFrame]:
+    # In Spark 3.5 Connect's DataFrame is no subclass of the classic one.
+    return isinstance(table, DataFrame) or type(table).__module__ == "pyspark.sql.connect.dataframe"
+
+
+def _spark_ready(table: pd.DataFrame | pa.Table, role: str) -> pa.Table:
+    names = [str(name) for name in (table.columns if isinstance(table, pd.DataFrame) else table.column_names)]
+    columns = []
+    for position, name in enumerate(names):
+        try:
+            values = (
+                _from_pandas(table.iloc[:, position]) if isinstance(table, pd.DataFrame) else table[position]
+            )
+            columns.append(in_spark_form(values))
+        except (pa.ArrowException, OverflowError, TypeError) as error:
+            raise SqlGraphError(
+                f"Column {name!r} of the {role} does not fit one Spark type: {error}. Convert it first."
+            ) from error
+    return pa.table(columns, names)
+
+
+def _from_pandas(values: pd.Series) -> pa.Array:
+    if values.empty and values.dtype == "float64":  # What pandas calls a column that it knows nothing of.
+        return pa.nulls(0)
+    return pa.array(values.copy(), from_pandas=True)  # Arrow would share memory that the user can change.

@@ -1,0 +1,85 @@
+"""Finding a table's key columns, and giving them their standard names and one type."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.expressions.columns import find_column, same_name
+from sqlgraph.spark.names import column
+from sqlgraph.values.padding import filled, nested_widths, width_of, with_width
+from sqlgraph.values.schemas import schema_of, spark_type
+from sqlgraph.values.types import nullable, wider
+
+ID = ("id",)
+ENDS = ("src", "dst")
+
+
+def find_keys(df: DataFrame, role: str, names: Mapping[str, str]) -> dict[str, T.StructField]:
+    found = {
+        key: find_column(name, df.columns, f"the {role}", f"Name the right one with {key}=.")
+        for key, name in names.items()
+    }
+    properties = [name for name in df.columns if name not in found.values()]
+    for key, name in found.items():
+        if clash := same_name(key, properties, df.sparkSession):
+            raise SqlGraphError(
+                f"The key {name!r} is called {key!r} in the graph, but the {role} have another column "
+                f"{clash!r}. Rename or drop that column first."
+            )
+    return {key: schema_of(df)[name] for key, name in found.items()}
+
+
+def common_id_type(keys: list[T.StructField]) -> T.DataType:
+    common: T.DataType | None = T.NullType()
+    for key in keys:
+        common = None if common is None else wider(common, key.dataType, "key")
+    if common is None:
+        types = ", ".join(f"{key.name!r} is {key.dataType.simpleString()}" for key in keys)
+        floats = any(isinstance(key.dataType, T.DoubleType) for key in keys)
+        raise SqlGraphError(
+            f"The keys have types that cannot be compared without loss: {types}. Cast them to one type."
+            + (" In pandas, one missing value turns a column of integers into doubles." if floats else "")
+        )
+    if len({tuple(widths) for key in keys if (widths := nested_widths(key))}) > 1:
+        raise SqlGraphError(
+            f"The keys {listing(key.name for key in keys)} hold CHAR values of different lengths. "
+            "Cast them to one type."
+        )
+    return T.LongType() if isinstance(common, T.NullType) else common
+
+
+def common_width(keys: Sequence[T.StructField]) -> int | None:
+    """If one of these keys is CHAR, trailing spaces count in none of them."""
+    return max((width for key in keys if (width := width_of(key)) is not None), default=None)
+
+
+def referenced_width(key: T.StructField, references: Sequence[T.StructField]) -> int | None:
+    """A STRING key may have been made from padded values, so what refers to it keeps its padding."""
+    return None if width_of(key) is None else common_width([key, *references])
+
+
+def key_value(
+    field: T.StructField, id_type: T.DataType, width: int | None, name: str | None = None
+) -> Column:
+    """The key in `field`, or in its copy called `name`, in the form that it has in common with others."""
+    value = column(name or field.name)
+    if nullable(field.dataType) != id_type:
+        value = value.cast(spark_type(id_type))
+    own = width_of(field)
+    if width is None:
+        return value if own is None else filled(value, own)
+    return F.rtrim(value) if own is None else value
+
+
+def keys_first(
+    df: DataFrame, keys: Mapping[str, T.StructField], id_type: T.DataType, width: int | None
+) -> DataFrame:
+    used = {field.name for field in keys.values()}
+    properties = [column(name) for name in df.columns if name not in used]
+    standard = [with_width(key_value(field, id_type, width), key, width) for key, field in keys.items()]
+    return df.select(*standard, *properties)

@@ -1,0 +1,270 @@
+"""A graph's two tables in their standard form: keys first, named id, src and dst, and of one type."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import Reads
+from sqlgraph.expressions.columns import find_column, require_unused
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column, unused_name
+from sqlgraph.spark.templates import run_template
+from sqlgraph.tables.inputs import Input
+from sqlgraph.tables.keys import common_id_type, common_width, find_keys, keys_first, referenced_width
+from sqlgraph.tables.partitioning import Placement
+from sqlgraph.tables.validation import Check, KeyCheck, all_checks
+from sqlgraph.values.literals import fitted, literal, type_of
+from sqlgraph.values.padding import padded, width_of, with_width
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable
+
+if TYPE_CHECKING:
+    from sqlgraph.caching.cache import GraphCache
+
+Snapshot = Callable[[DataFrame], DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class GraphTables:
+    spark: SparkSession
+    vertices: DataFrame
+    """The vertex table as given, without the endpoints that it misses. Empty if none was given."""
+    edges: DataFrame
+    defaults: dict[str, Any]
+    """The properties of missing endpoints, fitted to their columns."""
+    keys: dict[str, T.StructField]
+    """The user's own column behind each of id, src and dst."""
+    given_vertices: Input | None
+    given_edges: Input
+    check: KeyCheck
+    earlier_checks: tuple[Check, ...] = ()
+    """Those of the tables that these were derived from."""
+    is_complete: bool = False
+    """Whether `vertices` is known to have every endpoint."""
+    placement: Placement | None = None
+    is_placed: bool = False
+    """Whether `edges` already lie as `placement` says."""
+    cache: GraphCache | None = None
+    """That of this graph, or of one that differs only in its properties."""
+    changed: frozenset[str] = frozenset()
+    """The vertex properties that may differ from the cache's."""
+    generation: int = 0
+    """How many caches these tables descend from."""
+    is_rehearsal: bool = False
+    """Whether computations only check their arguments, and start no job."""
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        if not self.check.enabled:
+            return self.earlier_checks
+        check = partial(self.check.run_once, self.vertices, self.edges, self.may_have_null_end)
+        return (*self.earlier_checks, check)
+
+    def validated(self) -> GraphTables:
+        for check in self.checks:
+            check()
+        return self
+
+    @cached_property
+    def all_fields(self) -> Reads:
+        return Reads.everything(self.vertices.columns, self.edges.columns)
+
+    @property
+    def live_cache(self) -> GraphCache | None:
+        return self.cache if self.cache is not None and self.cache.is_live else None
+
+    def derived(
+        self,
+        *,
+        vertices: DataFrame | None = None,
+        edges: DataFrame | None = None,
+        checks: tuple[Check, ...] = (),
+        **changes: Any,
+    ) -> GraphTables:
+        """The tables after an operator. New `vertices` must have every endpoint."""
+        if vertices is not None:
+            changes |= {"vertices": vertices, "defaults": {}, "is_complete": True}
+        edges = self.edges if edges is None else edges
+        listed = self.given_vertices is not None or vertices is not None
+        # The rows on the client serve only under the keys' first names.
+        on_client = self.client_edges if edges is self.edges else None
+        return replace(
+            self,
+            edges=edges,
+            keys={key: T.StructField(key, self.id_type) for key in ("id", "src", "dst")},
+            given_vertices=Input(changes.get("vertices", self.vertices)) if listed else None,
+            given_edges=Input(edges, on_client=on_client),
+            check=KeyCheck({key: key for key in ("id", "src", "dst")}, None, False, self.check.is_wanted),
+            earlier_checks=all_checks(self.checks, checks),
+            **changes,
+        )
+
+    def restructured(self, vertices: DataFrame | None, edges: DataFrame, **changes: Any) -> GraphTables:
+        """The same for an operator that adds, removes or turns something, and so shares no structure."""
+        return self.derived(vertices=vertices, edges=edges, cache=None, is_placed=False, **changes)
+
+    def settled(self, snapshot: Snapshot, before: GraphTables | None) -> GraphTables:
+        """The same, with a snapshot of each table that is not one of the settled tables `before`."""
+        edges = self.edges if before and self.edges is before.edges else snapshot(self.edges)
+        if before and self.vertices is before.vertices:
+            return self.derived(edges=edges)
+        return self.derived(vertices=snapshot(self.completed(self.vertices, edges)), edges=edges)
+
+    def all_vertices(self) -> DataFrame:
+        return self.completed(self.vertices, self.edges)
+
+    def placed_edges(self) -> DataFrame:
+        return self.edges if self.placement is None or self.is_placed else self.placement.applied(self.edges)
+
+    @property
+    def id_type(self) -> T.DataType:
+        return nullable(schema_of(self.edges)["src"].dataType)
+
+    @cached_property
+    def id_width(self) -> int | None:
+        return width_of(schema_of(self.edges)["src"])
+
+    def padded(self, df: DataFrame, *id_columns: str) -> DataFrame:
+        """A result in which these columns hold ids, as the user gets it."""
+        return (
+            df
+            if self.id_width is None and not self._has_widths
+            else padded(df, dict.fromkeys(id_columns, self.id_width))
+        )
+
+    @cached_property
+    def _has_widths(self) -> bool:
+        return any(width_of(field) for df in (self.vertices, self.edges) for field in schema_of(df))
+
+    @property
+    def client_edges(self) -> pa.Table | None:
+        """The edges with their keys renamed, if they are in the client's memory."""
+        rows = self.given_edges.on_client
+        renamed = {self.keys[key].name: key for key in ("src", "dst")}
+        return None if rows is None else rows.rename_columns([renamed.get(n, n) for n in rows.column_names])
+
+    @property
+    def may_have_null_end(self) -> bool:
+        """Only edges on the client can be cleared without a job."""
+        rows = self.client_edges
+        return rows is None or bool(rows["src"].null_count or rows["dst"].null_count)
+
+    def or_default(self, name: str, value: Column, found: Column) -> Column:
+        """A property after a left join to the vertices. A NULL in a row that was found stays NULL."""
+        if name not in self.defaults:
+            return value
+        return F.when(found, value).otherwise(
+            literal(self.defaults[name], schema_of(self.vertices)[name].dataType)
+        )
+
+    def with_properties(self, rows: DataFrame, vertices: DataFrame) -> DataFrame:
+        """`rows`, which start with an id, with the properties from `vertices` after that id."""
+        key = unused_name("vertex", rows.columns + vertices.columns)
+        joined = rows.join(vertices.withColumnRenamed("id", key), F.col("id") == F.col(key), "left")
+        found = F.col(key).isNotNull()
+        properties = [self.or_default(name, column(name), found).alias(name) for name in vertices.columns[1:]]
+        return joined.select(
+            with_width(F.col("id"), "id", self.id_width), *properties, *map(column, rows.columns[1:])
+        )
+
+    def completed(
+        self,
+        vertices: DataFrame,
+        edges: DataFrame,
+        *,
+        read_apart: bool = False,
+        endpoints: DataFrame | None = None,
+    ) -> DataFrame:
+        """`vertices`, and a row of defaults for each endpoint that it misses.
+
+        Tables that were `read_apart` may disagree after all, if they come from `rand()` or a `limit`.
+        `endpoints` has each id of the edges once, where the caller has a cheaper way to find them.
+        """
+        if self.is_complete and (
+            self.live_cache is not None or self.client_edges is not None or not read_apart
+        ):
+            return vertices
+        missing = (
+            run_template(self.spark, "internal/graph/endpoints", edges=edges)
+            if endpoints is None
+            else endpoints
+        )
+        defaults = [
+            literal(self.defaults.get(f.name), f.dataType).alias(f.name)
+            for f in schema_of(vertices).fields[1:]
+        ]
+        if self.given_vertices is None:
+            return missing.select(with_width(F.col("id"), "id", self.id_width), *defaults)
+        return vertices.union(missing.join(vertices.select("id"), "id", "left_anti").select("id", *defaults))
+
+
+def standard_tables(
+    spark: SparkSession,
+    vertices: Input | None,
+    edges: Input,
+    key_names: Mapping[str, str],
+    edge_id: str | None,
+    default: Mapping[str, Any] | None,
+    validate: bool,
+    earlier: KeyCheck | None = None,
+) -> GraphTables:
+    """`earlier` is the check of an earlier reading of the same tables."""
+    if default is not None and not isinstance(default, Mapping):
+        raise SqlGraphError(f"default must be a dict from vertex columns to values, not {default!r}.")
+    default = default or {}
+    keys = find_keys(edges.df, "edges", {key: key_names[key] for key in ("src", "dst")})
+    if keys["src"].name == keys["dst"].name:
+        raise SqlGraphError(f"src and dst both name the column {keys['src'].name!r}. Give two columns.")
+    if vertices is not None:
+        keys |= find_keys(vertices.df, "vertices", {"id": key_names["id"]})
+    id_type = common_id_type(list(keys.values()))
+    ends = [keys["src"], keys["dst"]]
+    width = common_width(ends) if vertices is None else referenced_width(keys["id"], ends)
+    if width is not None:
+        edges = replace(edges, on_client=None)  # Those rows are not trimmed.
+    standard_edges = keys_first(edges.df, {key: keys[key] for key in ("src", "dst")}, id_type, width)
+    with explained(f"Column {keys['src'].name!r} cannot hold ids", "Use a type that can be ordered."):
+        standard_edges.orderBy("src").schema  # noqa: B018
+    if vertices is None:
+        standard_vertices = _no_vertices(spark, id_type, width, default)
+    else:
+        standard_vertices = keys_first(vertices.df, {"id": keys["id"]}, id_type, width)
+    if edge_id is not None:
+        edge_id = find_column(edge_id, edges.df.columns, "the edges", "Name the right one with edge_id=.")
+        edge_id = next((key for key in ("src", "dst") if keys[key].name == edge_id), edge_id)
+    check = earlier or KeyCheck({key: field.name for key, field in keys.items()}, edge_id, validate, validate)
+    defaults = _fitted_defaults(default, schema_of(standard_vertices))
+    checks = all_checks(edges.checks, () if vertices is None else vertices.checks)
+    return GraphTables(
+        spark, standard_vertices, standard_edges, defaults, keys, vertices, edges, check, checks
+    )
+
+
+def _no_vertices(
+    spark: SparkSession, id_type: T.DataType, width: int | None, default: Mapping[str, Any]
+) -> DataFrame:
+    require_unused(default, ["id"], "Use another name in default.", spark)
+    types = {"id": id_type} | {name: type_of(value, f"default[{name!r}]") for name, value in default.items()}
+    return spark.range(0).select(
+        *[
+            with_width(literal(None, kind), name, width if name == "id" else None)
+            for name, kind in types.items()
+        ]
+    )
+
+
+def _fitted_defaults(default: Mapping[str, Any], vertices: T.StructType) -> dict[str, Any]:
+    defaults = {}
+    for given, value in default.items():
+        name = find_column(given, vertices.names[1:], "the vertices' properties", "Correct it in default.")
+        defaults[name] = fitted(value, vertices[name].dataType, f"default[{given!r}]")
+    return defaults

@@ -1,0 +1,96 @@
+"""The check that keys are never NULL and that ids do not repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column, positional
+
+Check = Callable[[], None]
+"""Raises if a table's keys are bad. Lazy operators put it off until a DataFrame is asked for."""
+
+_LONGEST_EXAMPLE = 200
+
+
+def has_null_end() -> Column:
+    return F.col("src").isNull() | F.col("dst").isNull()
+
+
+@dataclass
+class KeyCheck:
+    """Shared by a graph and its copies, so that it runs once for all of them."""
+
+    user_names: dict[str, str]
+    edge_id: str | None
+    enabled: bool
+    """Whether these tables need it. Those that an operator made do not."""
+    is_wanted: bool
+    """The user's `validate`, which also holds for the tables that operators join."""
+    passed: bool = False
+
+    def run_once(self, vertices: DataFrame, edges: DataFrame, may_have_null_end: bool) -> None:
+        if not self.enabled or self.passed:
+            return
+        with explained("Could not read the graph"):
+            if may_have_null_end:
+                self.edge_ends(edges)
+            if "id" in self.user_names:
+                self.vertex_ids(vertices)
+            self.edge_ids(edges)
+        self.passed = True
+
+    def edge_ends(self, edges: DataFrame) -> None:
+        for edge in edges.select("src", "dst").where(has_null_end()).limit(1).collect():
+            src, dst = self.user_names["src"], self.user_names["dst"]
+            null, other, value = (src, dst, edge[1]) if edge[0] is None else (dst, src, edge[0])
+            raise SqlGraphError(
+                f"Column {null!r} of the edges holds NULL, for example where {other!r} is {_shown(value)}. "
+                "Fill in or filter out those rows."
+            )
+
+    def vertex_ids(self, vertices: DataFrame) -> None:
+        require_unique(vertices, ["id"], [self.user_names["id"]], "vertices")
+
+    def edge_ids(self, edges: DataFrame) -> None:
+        if self.edge_id is not None and self.enabled and not self.passed:
+            require_unique(edges, [self.edge_id], [self.user_names.get(self.edge_id, self.edge_id)], "edges")
+
+
+def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[str], role: str) -> None:
+    plain = positional(len(keys))
+    counts = table.select(*map(column, keys)).toDF(*plain).groupBy(*plain).count()
+    bad = " OR ".join(["`count` > 1", *(f"{key} IS NULL" for key in plain)])
+    for *values, count in counts.where(bad).orderBy(*plain).limit(1).collect():
+        if None not in values:
+            subject = f"Column{'s' * (len(keys) > 1)} {listing(user_names)}"
+            example = _shown(values[0] if len(keys) == 1 else tuple(values))
+            raise SqlGraphError(
+                f"{subject} of the {role} must be unique, but {example} is in {count} rows. "
+                "Merge those rows, or keep one with dropDuplicates."
+            )
+        null = values.index(None)
+        require_no_null(table, keys[null], user_names[null], role)
+
+
+def require_no_null(table: DataFrame, key: str, user_name: str, role: str) -> None:
+    for row in table.where(column(key).isNull()).drop(key).limit(1).collect():
+        example = f", for example in the row with {_shown(row.asDict())}" if row else ""
+        raise SqlGraphError(
+            f"Column {user_name!r} of the {role} holds NULL{example}. Fill in or filter out those rows."
+        )
+
+
+def all_checks(*groups: Sequence[Check]) -> tuple[Check, ...]:
+    return tuple(dict.fromkeys(check for group in groups for check in group))
+
+
+def _shown(value: Any) -> str:
+    text = "NULL" if value is None else repr(value)
+    return text if len(text) <= _LONGEST_EXAMPLE else text[:_LONGEST_EXAMPLE] + "..."

@@ -1,0 +1,87 @@
+"""Edge weights: finite numbers that, unless they are ratings, are not negative."""
+
+from __future__ import annotations
+
+import math
+import sys
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.expressions.checking import Expression, as_column, checked_type, is_column
+from sqlgraph.expressions.columns import matching
+from sqlgraph.spark.failures import SPARK_ERRORS
+from sqlgraph.spark.names import column
+from sqlgraph.tables.standard import GraphTables
+
+_LARGE_UNIT = 2.0**64
+
+
+class Weight:
+    """The name of an edge column, or an expression over the edge columns."""
+
+    def __init__(
+        self, tables: GraphTables, given: Expression, argument: str = "weight", *, signed: bool = False
+    ) -> None:
+        edges, self._argument, self.signed = tables.edges, argument, signed
+        self._given, self.name = given, matching(given, edges.columns)
+        self.is_column = self.name is not None
+        expression = given if self.name is None else column(self.name)
+        data_type = checked_type(edges, expression, argument, f"The edges have {listing(edges.columns)}.")
+        if not isinstance(data_type, T.NumericType | T.NullType):
+            raise SqlGraphError(
+                f"{argument} {given!r} must be a number, but is {data_type.simpleString()}"
+                f"{self._first_text(tables.client_edges)}. Convert it first."
+            )
+        self.value = as_column(expression, argument).cast("double").alias("weight")
+
+    def fits(self, edges: DataFrame) -> bool:
+        """Whether it can be read from this copy of the edges. A Column such as df.weight cannot."""
+        with suppress(*SPARK_ERRORS):
+            return not is_column(self._given) or bool(edges.select(self.value).columns)
+        return False
+
+    def is_bad(self) -> Column:
+        weight = F.col("weight")  # To Spark, NaN is greater than infinity.
+        return weight.isNull() | (F.abs(weight) >= math.inf) | ((weight < 0) & F.lit(not self.signed))
+
+    def on_client(self, edges: pa.Table) -> pa.Array | None:
+        """The weights, unless Spark is needed to compute them or to show a bad one."""
+        if self.name is None:
+            return None
+        values = edges[self.name]
+        if values.null_count or not (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)):
+            return None
+        weights = values.to_numpy().astype(np.float64, copy=False)
+        with np.errstate(over="ignore", invalid="ignore"):
+            sound = (
+                np.all(np.isfinite(weights) & (self.signed | (weights >= 0)))
+                and self.unit(weights.sum()) == 1
+            )
+        return pa.array(weights) if sound else None
+
+    def unit(self, total: float | None) -> float:
+        """A power of two to divide the weights by, so that no sum of them overflows."""
+        return _LARGE_UNIT if not self.signed and (total or 0) > sys.float_info.max / _LARGE_UNIT else 1.0
+
+    def refuse(self, edges: DataFrame) -> None:
+        src, dst, weight = edges.where(self.is_bad()).limit(1).collect()[0]
+        wanted = "finite" if self.signed else "finite and not negative"
+        raise SqlGraphError(
+            f"{self._argument} {self._given!r} is {'NULL' if weight is None else weight} on the edge from "
+            f"{src!r} to {dst!r}. It must be {wanted}: correct or filter out such edges."
+        )
+
+    def _first_text(self, edges: pa.Table | None) -> str:
+        """One stray word in a file makes its whole column text, so show it."""
+        if edges is None or self.name is None or not pa.types.is_string(edges[self.name].type):
+            return ""
+        values = edges[self.name]
+        stray = values.filter(pc.invert(pc.match_substring_regex(values, r"^-?[0-9]+([.,][0-9]+)?$")))
+        return f", with values such as {stray[0].as_py()[:80]!r}" if len(stray) else ""

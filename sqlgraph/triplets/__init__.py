@@ -1,0 +1,1 @@
+"""Edges joined to their ends, and the messages and queries over them."""

@@ -1,0 +1,1 @@
+"""Spark's types, and the values that they hold."""

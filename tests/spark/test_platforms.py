@@ -1,0 +1,106 @@
+"""What only some platforms can show."""
+
+import contextlib
+
+import psutil
+import pytest
+from pyspark.errors import AnalysisException
+from pyspark.sql import functions as F
+
+import sqlgraph as sg
+from sqlgraph.spark import capabilities
+from sqlgraph.spark.failures import SPARK_ERRORS
+from tests.platforms import CLUSTER_MAX_RESULT_MB, CLUSTERS
+from tests.support import by_id, chain, graph, in_id_order, spread
+
+pytestmark = pytest.mark.everywhere
+
+
+def executors():
+    found = []
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if any("CoarseGrainedExecutorBackend" in argument for argument in child.cmdline()):
+                found.append(child)
+    return found
+
+
+@pytest.mark.only_on("cluster")
+def test_there_are_two_executors_and_they_lack_sqlgraph(spark):
+    probe = spark.sparkContext.parallelize(["sqlgraph.kernels", "scipy.sparse"], 2).map(
+        lambda name: __import__("importlib.util").util.find_spec(name) is not None
+    )
+    assert (probe.collect(), len(executors())) == ([False, True], 2)
+
+
+@pytest.mark.only_on("cluster")
+@pytest.mark.parametrize("reliable", [True, False])
+@pytest.mark.parametrize("compute", [spread, sg.connected_components])
+def test_an_executor_is_killed(tmp_path, compute, reliable):
+    killed = []
+
+    def kill(step):
+        if step.number == 1:
+            busiest = max(executors(), key=lambda process: process.cpu_times().user)
+            busiest.kill()
+            killed.append(busiest)
+
+    edges = chain(4) if compute is spread else [(a * 37 % 64, b * 37 % 64) for a, b in chain(64)]
+    g = graph(
+        edges, engine="sql", partitions=4, checkpoint_dir=tmp_path if reliable else None, on_superstep=kill
+    )
+    try:
+        labels = set(
+            by_id(compute(g).select("id", F.expr("`m.`" if compute is spread else "component"))).values()
+        )
+    except sg.SqlGraphError as error:
+        assert not reliable
+        assert "checkpoint_dir" in str(error)  # noqa: PT017
+    else:
+        assert labels == {0}
+    assert killed
+
+
+@pytest.mark.only_on(*CLUSTERS)
+def test_all_executors_are_lost_after_a_run(spark, tmp_path):
+    shuffled = spark.range(100).selectExpr("id AS src", "id + 1 AS dst").repartition(3).repartition(4, "dst")
+    cached = sg.Graph.from_edges(shuffled.where("reflect('java.lang.Math', 'random') < 0.5D")).cache()
+    edges = set(cached.edges.collect())
+    kept = sg.triangle_count(graph(chain(3), checkpoint_dir=tmp_path))
+    for process in executors():
+        process.kill()
+    assert in_id_order(kept) == [0, 0, 0]
+    with contextlib.suppress(*SPARK_ERRORS):
+        assert set(cached.edges.collect()) == edges
+    cached.unpersist()
+
+
+@pytest.mark.only_on("cluster")
+def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, caplog):
+    long = "concat(id, concat_ws('', transform(sequence(1, 80), n -> sha2(concat(id, ' ', n), 512))))"
+    g = sg.Graph.from_edges(
+        spark.range(CLUSTER_MAX_RESULT_MB * 100).selectExpr(f"{long} AS src", "'hub' AS dst")
+    )
+    g = g.undirected()
+    with pytest.raises(sg.SqlGraphError, match="maxResultSize"):
+        sg.triangle_count(g.with_options(engine="local"))
+    with caplog.at_level("INFO", "sqlgraph"):
+        assert sg.connected_components(g).agg(F.count_distinct("component")).collect() == [(1,)]
+    assert "more than spark.driver.maxResultSize" in caplog.text
+
+
+@pytest.mark.only_on("restricted", "restricted-no-local")
+def test_with_no_tables_either(spark, request, monkeypatch, tmp_path):
+    def refuse(*arguments):
+        raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")
+
+    monkeypatch.setattr(type(spark.range(0).write), "saveAsTable", refuse)
+    monkeypatch.setattr(
+        capabilities, "can_write_tables", capabilities._probe(capabilities.can_write_tables.__wrapped__)
+    )
+    g = graph(chain(2))
+    if request.config.getoption("platform") == "restricted-no-local":
+        with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
+            spread(g)
+        g = g.with_options(checkpoint_dir=tmp_path)
+    assert in_id_order(spread(g), "m.") == [0, 0]

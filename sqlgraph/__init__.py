@@ -29,7 +29,7 @@ from sqlgraph.pictures.draw import Picture, draw
 from sqlgraph.spark.cleanup import cleanup
 from sqlgraph.statements.execute import sql
 from sqlgraph.statements.property_graphs import property_graph
-from sqlgraph.statements.script import render_pregel
+from sqlgraph.statements.scripts import render_pregel
 from sqlgraph.statements.templates import render_template, run_template
 from sqlgraph.tables.views import drop_view
 from sqlgraph.triplets.query import GroupedTripletQuery, TripletQuery

@@ -1,4 +1,4 @@
-"""The Graph class: the public face of this folder."""
+"""The Graph class."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.caching.cache import GraphCache, checked_level
 from sqlgraph.caching.recipe import Ingredient, Recipe
-from sqlgraph.caching.replicas import needed_triplets
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import Expression, gathered
 from sqlgraph.operators import graphs as operators
@@ -20,8 +19,9 @@ from sqlgraph.operators import summaries
 from sqlgraph.operators.keyed_tables import EdgeTable, VertexTable, edge_table, vertex_table
 from sqlgraph.operators.summaries import Direction
 from sqlgraph.options import Options, Superstep, changed
+from sqlgraph.patterns.from_python import match
+from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.loop import pregel
-from sqlgraph.pregel.program import Definition
 from sqlgraph.spark.failures import explained
 from sqlgraph.tables import views
 from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, session_for
@@ -30,7 +30,7 @@ from sqlgraph.tables.kinds import KeyNames, combined
 from sqlgraph.tables.partitioning import Strategy
 from sqlgraph.tables.properties import Expressions
 from sqlgraph.tables.standard import GraphTables, standard_tables
-from sqlgraph.triplets.join import all_triplets
+from sqlgraph.triplets.join import all_triplets, needed_triplets
 from sqlgraph.triplets.messages import Messages, aggregate_messages
 from sqlgraph.triplets.query import TripletQuery
 
@@ -219,7 +219,7 @@ class Graph:
         max_iter: int | None = None,
         on_superstep: Callable[[Superstep], object] | None = None,
     ) -> DataFrame:
-        """Run GraphX's Pregel loop in Spark SQL: send, merge and update until nothing is sent.
+        """Run GraphX's Pregel loop: send, merge and update until nothing is sent.
 
         Args:
             state: New vertex columns, each with its first value. Types widen to fit the updates.
@@ -266,9 +266,7 @@ class Graph:
             where: A condition on the matches. Only a string can narrow the search for a quantifier.
             args: The values of `:name` markers.
         """
-        from sqlgraph.statements.graph_match import match
-
-        return match(self, pattern, columns, where, args)
+        return match(self._recipe, self._options, pattern, columns, where, args)
 
     def map_vertices(self, /, *dicts: Expressions, **exprs: Expression) -> Graph:
         """Add or replace vertex properties. All expressions read the vertex's old columns."""

@@ -3,10 +3,13 @@
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from sqlgraph.engines import choice
+from sqlgraph.engines.run import Run
 from tests import platforms
 
 # Shrinking would run Spark hundreds of times.
@@ -34,6 +37,7 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "test_public_data.py",
     "test_script.py",
 }
+_ON_EACH_ENGINE = {"pregel", "patterns", "storage", "caching", "values", "test_graphframes.py"}
 _ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "operators", "pregel"}
 
 
@@ -47,7 +51,8 @@ def pytest_itemcollected(item):
     if item.path.parent.name in _ALSO_OVER_CONNECT:
         item.add_marker("connect")
     names = {item.path.parent.name, item.path.name}
-    if names & _LEFT_TO_THE_SLOW_SUITE and item.config.getoption("platform") == "classic":
+    is_slow = names & _LEFT_TO_THE_SLOW_SUITE or item.get_closest_marker("in_spark")
+    if is_slow and item.config.getoption("platform") == "classic":
         item.add_marker("slow")
 
 
@@ -82,9 +87,61 @@ def _active_session(request):
         request.getfixturevalue("spark")
 
 
-@pytest.fixture(params=["sql", "local"])
+@pytest.fixture(params=[pytest.param("sql", marks=pytest.mark.in_spark), "local", "embedded"])
 def engine(request):
+    """The option for each way to compute. With "embedded" the algorithms have no kernels."""
+    if request.param == "embedded":
+        request.getfixturevalue("no_kernels")
+        request.getfixturevalue("never_gives_way")
+    return "sql" if request.param == "sql" else "local"
+
+
+@pytest.fixture(params=[pytest.param("spark", marks=pytest.mark.in_spark), "embedded"])
+def each_engine(request):
+    """Pregel and searches run on each engine in turn, whatever the test's options."""
+    request.getfixturevalue("no_duckdb" if request.param == "spark" else "never_gives_way")
     return request.param
+
+
+@pytest.fixture
+def choices(monkeypatch):
+    """Each engine that is chosen during the test, with the reason."""
+    made, log = [], choice._log
+
+    def info(text, name, engine, reason):
+        made.append((engine, reason))
+        log.info(text, name, engine, reason)
+
+    monkeypatch.setattr(choice, "_log", SimpleNamespace(info=info))
+    return made
+
+
+@pytest.fixture
+def no_duckdb(monkeypatch):
+    monkeypatch.setitem(sys.modules, "duckdb", None)
+
+
+@pytest.fixture
+def no_kernels(monkeypatch):
+    usual = Run.compute
+    monkeypatch.setattr(Run, "compute", lambda run, steps, *shortcuts, **rest: usual(run, steps, **rest))
+
+
+@pytest.fixture
+def never_gives_way(request, choices):
+    """Or a test of the embedded engine could pass without it."""
+    yield
+    if request.node.get_closest_marker("gives_way") is None:
+        assert not [reason for engine, reason in choices if engine == "sql"]
+
+
+@pytest.fixture(autouse=True)
+def _also_runs_in_spark(request, choices):
+    """Small graphs go to the embedded engine, so a test could leave Spark's loop untried."""
+    yield
+    is_declared = "never_gives_way" in request.fixturenames or request.node.get_closest_marker("embedded")
+    if {request.path.parent.name, request.path.name} & _ON_EACH_ENGINE and not is_declared:
+        assert "embedded" not in dict(choices), "Use the fixture each_engine."
 
 
 @pytest.fixture(scope="session")

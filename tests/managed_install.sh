@@ -17,4 +17,4 @@ diff <(echo "$before") <("$venv/bin/pip" freeze --exclude sqlgraph --exclude sql
 import sqlgraph as sg
 ranks = sg.pagerank(sg.star_graph(3).with_options(engine='sql'), iterations=1).collect()
 assert len(ranks) == 3, ranks")
-install typer rich tqdm pytest hypothesis networkx psutil
+install duckdb typer rich tqdm pytest hypothesis networkx psutil

@@ -7,6 +7,7 @@ estimation in large networks" (2007).
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
@@ -14,16 +15,16 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import memory_budget, runs_locally
+from sqlgraph.engines.interface import Engine, HeldGraph, Kept
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.run import Run
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag, require_seed
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, dependencies
 from sqlgraph.kernels.sparse import pattern
-from sqlgraph.storage.stored import Stored
 
 Way = Literal["out", "either"]
 
@@ -69,72 +70,73 @@ def betweenness_centrality(
     require_seed(seed)
     require_choice("direction", direction, get_args(Way))
     require_flag("normalized", normalized)
-    with start(g, "betweenness_centrality", output, T.DoubleType()) as run, run.progress() as progress:
-        add_up = _add_up_locally if runs_locally(run) else _add_up
+    with start(g, "betweenness_centrality", output, T.DoubleType()) as run:
         sample = None
         if samples is not None:
-            shuffled = run.ids().orderBy(F.xxhash64(F.lit(int(seed)), "id"), "id")
+            shuffled = run.reader.ids().orderBy(F.xxhash64(F.lit(int(seed)), "id"), "id")
             sample = run.checkpoint(shuffled.limit(min(int(samples), _MOST_IN_A_LIMIT)))
-        totals, size = add_up(run, sample, direction, progress)
-        totals = totals.toDF("id", "total")
+        sums = _Sums(sample, direction)
+        totals, size = run.compute(sums.steps, sums.in_arrays, reads_ids=True).toDF("id", "total"), sums.size
         value = F.col("total") / (max((size - 1) * (size - 2), 1) if normalized else 1)
-        if sample is not None:
+        if samples is not None and sample is not None:
             # A vertex lies on no path from itself, so a sampled one has been seen from one source fewer.
-            own = run.lookup(sample.df.select("id", F.lit(1).alias("own")), sample.bytes)
-            totals = totals.join(own, "id", "left")
-            value *= (size - 1) / F.greatest(sample.rows - F.coalesce("own", F.lit(0)), F.lit(1))
-        return run.vertex_result(totals.select("id", value.alias(output)))
+            totals = totals.join(sample.select("id", F.lit(1).alias("own")), "id", "left")
+            value *= (size - 1) / F.greatest(min(int(samples), size) - F.coalesce("own", F.lit(0)), F.lit(1))
+        return run.vertex_result(totals.select("id", value))
 
 
-def _add_up(run: Run, sample: Stored | None, direction: Way, progress: Progress) -> tuple[DataFrame, int]:
-    arcs = run.cache(run.arcs(direction).select("src", "dst").distinct())
-    ids = run.checkpoint(run.ids())
-    sources, totals = sample or ids, run.checkpoint(ids.df.selectExpr("id", "0D AS total"))
-    batches = min(sources.rows, math.ceil(sources.rows * ids.rows / _MOST_ROWS_IN_A_BATCH))
-    for batch in range(batches):
-        chosen = sources.df.where(F.pmod(F.xxhash64("id"), F.lit(batches)) == batch)
-        reached = _search(run, arcs, chosen, progress)
-        totals = run.advance(
-            totals, run.sql("betweenness/add", totals=totals.df, reached=reached.df), using=[reached]
+@dataclass
+class _Sums:
+    """Each vertex's dependencies, added up over the sources."""
+
+    sample: DataFrame | None
+    direction: Way
+    size: int = 0
+    """The number of vertices, once it is known."""
+
+    def steps(self, engine: Engine, graph: HeldGraph) -> Query:
+        pairs = step("betweenness/pairs", arcs=arcs(graph, self.direction))
+        ways, ids = graph.indexed(f"pairs {self.direction}", pairs, "src"), engine.keep(graph.ids())
+        sources = ids if self.sample is None else engine.keep(graph.among(self.sample))
+        totals, self.size = engine.keep(ids.select("id", "0D AS total")), ids.rows
+        batches = min(sources.rows, math.ceil(sources.rows * ids.rows / _MOST_ROWS_IN_A_BATCH))
+        for batch in range(batches):
+            reached = _search(engine, ways, sources.where(f"pmod(xxhash64(id), {batches}) = {batch}"))
+            added = step("betweenness/add", totals=totals, reached=reached)
+            totals = engine.keep(added, replacing=[totals, reached])
+        return totals
+
+    def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame:
+        ways, totals, self.size = (
+            pattern(graph.size, *graph.arcs(self.direction)[:2]),
+            np.zeros(graph.size),
+            graph.size,
         )
-    return totals.df, ids.rows
+        sources = np.arange(graph.size) if self.sample is None else np.sort(graph.positions(self.sample))
+        entries = min(_MOST_ENTRIES_IN_A_LOCAL_BATCH, graph.memory_budget // BYTES_AN_ENTRY)
+        at_a_time = max(1, entries // (graph.size + ways.nnz + 1))
+        for first in range(0, len(sources), at_a_time):
+            totals += dependencies(ways, sources[first : first + at_a_time])
+            if not np.isfinite(totals).all():
+                raise SqlGraphError(_OVERFLOW)
+            progress.step(min(at_a_time, len(sources) - first))
+        return graph.values(totals)
 
 
-def _search(run: Run, arcs: DataFrame, sources: DataFrame, progress: Progress) -> Stored:
-    def level(reached: Stored, depth: int) -> DataFrame:
-        return run.lookup(reached.df.where(F.col("depth") == depth), reached.bytes)
-
-    reached = run.checkpoint(
-        sources.selectExpr("id", "id AS source", "0 AS depth", "1D AS paths", "0D AS dependency")
-    )
-    deepest, before = -1, 0
-    while reached.rows > before:
-        deepest, before = deepest + 1, reached.rows
-        deeper = run.sql(
-            "betweenness/forward", arcs=arcs, reached=reached.df, frontier=level(reached, deepest)
-        )
-        reached = run.advance(reached, deeper, {"most_paths": F.max("paths")})
+def _search(engine: Engine, ways: Query, sources: Query) -> Kept:
+    deepest, first = 0, sources.select("id", "id AS source", "0 AS depth", "1D AS paths", "0D AS dependency")
+    reached = engine.keep(first)
+    while reached.marked_rows:
+        deeper = step("betweenness/forward", arcs=ways, reached=reached, frontier=reached.marked)
+        deepest += 1
+        reached = engine.advance(reached, deeper, f"depth = {deepest}", {"most_paths": "max(paths)"})
         if math.isinf(reached.metrics["most_paths"]):
             raise SqlGraphError(_OVERFLOW)
-        progress.step(reached.rows - before)
-    for depth in range(deepest, 1, -1):
-        owing = run.sql("betweenness/backward", arcs=arcs, reached=reached.df, deeper=level(reached, depth))
-        reached = run.advance(reached, owing)
-        progress.step(reached.rows)
+        engine.report(reached.marked_rows)
+    for depth in range(deepest - 1, 1, -1):
+        owing = step(
+            "betweenness/backward", arcs=ways, reached=reached, deeper=reached.where(f"depth = {depth}")
+        )
+        reached = engine.advance(reached, owing)
+        engine.report(reached.rows)
     return reached
-
-
-def _add_up_locally(
-    run: Run, sample: Stored | None, direction: Way, progress: Progress
-) -> tuple[DataFrame, int]:
-    graph = LocalGraph.of(run)
-    arcs, totals = pattern(graph.size, *graph.arcs(direction)[:2]), np.zeros(graph.size)
-    sources = np.arange(graph.size) if sample is None else np.sort(graph.positions(sample.df))
-    entries = min(_MOST_ENTRIES_IN_A_LOCAL_BATCH, memory_budget(run) // BYTES_AN_ENTRY)
-    at_a_time = max(1, entries // (graph.size + arcs.nnz + 1))
-    for first in range(0, len(sources), at_a_time):
-        totals += dependencies(arcs, sources[first : first + at_a_time])
-        if not np.isfinite(totals).all():
-            raise SqlGraphError(_OVERFLOW)
-        progress.step(min(at_a_time, len(sources) - first))
-    return graph.values(totals), graph.size

@@ -7,14 +7,14 @@ decomposition" (2013).
 from __future__ import annotations
 
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.edge_steps import simple_graph
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import runs_locally
-from sqlgraph.engines.run import Run
-from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.cores import core_numbers
 from sqlgraph.kernels.sparse import undirected_pattern
@@ -41,23 +41,17 @@ def k_core(g: Graph, *, output: str = "core") -> DataFrame:
         [(1, 2), (2, 2), (3, 2), (4, 1)]
     """
     with start(g, "k_core", output, T.LongType(), resumes=True) as run:
-        if runs_locally(run):
-            graph = LocalGraph.of(run)
-            cores = graph.values(core_numbers(undirected_pattern(graph.size, graph.src, graph.dst)))
-        else:
-            cores = _lower(run)
-        return run.vertex_result(cores.toDF("id", output))
+        return run.vertex_result(run.compute(_lower, _peel))
 
 
-def _lower(run: Run) -> DataFrame:
-    run = numbered(run)
-    pairs, degrees = run.simple_graph()
-    metrics = {"changed": F.count_if("changed")}
-    with run.progress() as progress:
-        (cores,) = progress.resumed(None, metrics) or [run.checkpoint(degrees.df.toDF("id", "core"))]
-        while cores.metrics.get("changed", cores.rows):
-            lowered = run.sql("core/lower", pairs=pairs.df, estimates=run.lookup(cores.df, cores.bytes))
-            cores = run.advance(cores, lowered, metrics)
-            progress.step(cores.metrics["changed"], cores)
-    every = run.ids().join(run.peer(cores.df, cores.bytes), "id", "left")
-    return run.with_ids(every, "id").selectExpr("id", "coalesce(core, 0L)")
+def _lower(engine: Engine, graph: HeldGraph) -> Query:
+    pairs, degrees = simple_graph(graph)
+    (cores,) = engine.resumed(None, "changed") or [engine.keep(degrees.select("id", "degree AS core"))]
+    while cores.marked_rows:
+        cores = engine.advance(cores, step("core/lower", pairs=pairs, estimates=cores), "changed")
+        engine.report(cores.marked_rows, cores)
+    return step("core/all", ids=graph.ids(), cores=cores)
+
+
+def _peel(graph: LocalGraph, progress: Progress) -> DataFrame:
+    return graph.values(core_numbers(undirected_pattern(graph.size, graph.src, graph.dst)))

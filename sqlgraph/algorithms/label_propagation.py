@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import numpy as np
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
+from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import runs_locally
-from sqlgraph.engines.run import Run
-from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
 from sqlgraph.errors import require_count
 from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.labels import voted
 from sqlgraph.kernels.numbering import Positions
@@ -50,31 +50,24 @@ def label_propagation(
     """
     require_count("iterations", iterations, 0)
     with start(g, "label_propagation", output, ID_TYPE, weight, resumes=True) as run:
-        labels = (_vote_locally if runs_locally(run) else _vote)(run, iterations)
-        return run.vertex_result(labels.toDF("id", output))
+        return run.vertex_result(run.compute(_vote, _vote_in_arrays, total=iterations))
 
 
-def _vote(run: Run, iterations: int) -> DataFrame:
-    run = numbered(run)
-    arcs = run.arcs("either", "dst").where("weight > 0")
-    first, metrics = run.ids().selectExpr("id", "id AS label"), {"changed": F.count_if("changed")}
-    with run.progress(iterations) as progress:
-        (labels,) = progress.resumed(int(iterations), metrics) or [run.checkpoint(first)]
-        while progress.steps < iterations and labels.metrics.get("changed", labels.rows):
-            voters = run.lookup(labels.df, labels.bytes)
-            votes = run.sql("labels/vote", arcs=arcs, labels=labels.df, voters=voters, tie=_TIE)
-            labels = run.advance(labels, votes, metrics)
-            progress.step(labels.metrics["changed"], labels)
-    return run.with_ids(labels.df.select("id", "label"), "id", "label")
+def _vote(engine: Engine, graph: HeldGraph) -> Query:
+    ties, progress = arcs(graph, "either", "dst").where("weight > 0"), engine.progress
+    first = graph.ids().select("id", "id AS label")
+    (labels,) = engine.resumed(int(progress.total or 0), "changed") or [engine.keep(first)]
+    while progress.steps != progress.total and labels.marked_rows:
+        labels = engine.advance(labels, step("labels/vote", arcs=ties, labels=labels, tie=_TIE), "changed")
+        engine.report(labels.marked_rows, labels)
+    return labels.select("id", "label")
 
 
-def _vote_locally(run: Run, iterations: int) -> DataFrame:
-    graph = LocalGraph.of(run)
-    weights, changed = graph.undirected_weights(run), graph.size
+def _vote_in_arrays(graph: LocalGraph, progress: Progress) -> DataFrame:
+    weights, changed = graph.undirected_weights(), graph.size
     labels: Positions = np.arange(graph.size)
-    with run.progress(iterations) as progress:
-        while progress.steps < iterations and changed:
-            previous, labels = labels, voted(weights, labels, _TIE)
-            changed = int(np.count_nonzero(labels != previous))
-            progress.step(changed)
+    while progress.steps != progress.total and changed:
+        previous, labels = labels, voted(weights, labels, _TIE)
+        changed = int(np.count_nonzero(labels != previous))
+        progress.step(changed)
     return graph.vertex_values(labels)

@@ -10,30 +10,36 @@ from __future__ import annotations
 import random
 import sys
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from sqlgraph.algorithms.connected_components import contracted
+from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import runs_locally
-from sqlgraph.engines.loop import Loop
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.interface import Engine, HeldGraph, Kept
+from sqlgraph.engines.progress import Progress
 from sqlgraph.errors import require_between, require_seed
 from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.components import least_in_component
 from sqlgraph.kernels.louvain import Partition
-from sqlgraph.storage.stored import Stored
 
 _SHARE_THAT_MOVES = 0.5
 _LEAST_GAIN = 1e-4
 _MOST_FAILURES_IN_A_ROW = 4
 # On a small graph one unlucky move costs several percent, and more tries cost little.
 _MOST_TRIES, _MOST_EDGES_IN_ALL_TRIES = 16, 5000
+_TOTALS = {
+    "modularity": "sum(modularity)",
+    "gain": "sum(gain)",
+    "movers": "count_if(gain > 0)",
+    "top_luck": "max(struct(gain, luck)).luck",
+}
 
 
 @algorithm(steps="louvain", groups="community")
@@ -68,15 +74,17 @@ def louvain(
     """
     require_between("resolution", resolution, 0, sys.float_info.max)
     require_seed(seed)
-    with start(g, "louvain", output, ID_TYPE, weight) as run, run.progress() as progress:
-        find = _find_locally if runs_locally(run) else _find
-        return run.vertex_result(find(run, float(resolution), int(seed), progress).toDF("id", output))
+    rule: dict[str, Any] = {"resolution": float(resolution), "seed": int(seed)}
+    with start(g, "louvain", output, ID_TYPE, weight) as run:
+        return run.vertex_result(
+            run.compute(partial(_find, **rule), partial(_find_in_arrays, **rule), reads_ids=True)
+        )
 
 
 State = TypeVar("State", Partition, "_SqlPartition")
 
 
-def _unfolded(alone: State, progress: Loop) -> State:
+def _unfolded(alone: State, progress: Progress) -> State:
     moved = _improved(alone, progress)
     if moved is alone:
         return alone
@@ -87,7 +95,7 @@ def _unfolded(alone: State, progress: Loop) -> State:
     return _improved(finer, progress)
 
 
-def _improved(state: State, progress: Loop) -> State:
+def _improved(state: State, progress: Progress) -> State:
     """Moves that are each good can be bad together. Then they are taken back, and fewer are tried."""
     share, failures = _SHARE_THAT_MOVES, 0
     while state.gain > _LEAST_GAIN and failures < _MOST_FAILURES_IN_A_ROW:
@@ -105,9 +113,8 @@ def _tries(edges: int) -> int:
     return max(1, min(_MOST_TRIES, _MOST_EDGES_IN_ALL_TRIES // max(edges, 1)))
 
 
-def _find_locally(run: Run, resolution: float, seed: int, progress: Loop) -> DataFrame:
-    graph = LocalGraph.of(run)
-    weights, dice = graph.undirected_weights(run), np.random.default_rng(seed % (1 << 64))
+def _find_in_arrays(graph: LocalGraph, progress: Progress, resolution: float, seed: int) -> DataFrame:
+    weights, dice = graph.undirected_weights(), np.random.default_rng(seed % (1 << 64))
     tries = [_unfolded(Partition(weights, resolution, dice), progress) for _ in range(_tries(len(graph.src)))]
     labels = max(tries, key=lambda found: found.modularity).labels
     inside = labels[graph.src] == labels[graph.dst]
@@ -115,26 +122,23 @@ def _find_locally(run: Run, resolution: float, seed: int, progress: Loop) -> Dat
     return graph.vertex_values(least_in_component(graph.size, graph.src[inside], graph.dst[inside]))
 
 
-def _find(run: Run, resolution: float, seed: int, progress: Loop) -> DataFrame:
-    arcs = run.arcs("either").where("weight > 0")
-    total = arcs.agg(F.sum("weight")).collect()[0][0] or 1.0
-    tries = _tries(run.edges.rows)
+def _find(engine: Engine, graph: HeldGraph, resolution: float, seed: int) -> Query:
+    ties = arcs(graph, "either").where("weight > 0")
+    total = engine.rows(ties.totals({"total": "sum(weight)"}))[0][0] or 1.0
+    tries = _tries(graph.edges.rows)
     if tries > 1:
-        arcs = run.checkpoint(run.sql("louvain/copies", arcs=arcs, copies=tries)).df
-    level = _Level(run, arcs, total, resolution, random.Random(seed))
-    found = _unfolded(_SqlPartition(level, run.sql("louvain/alone", arcs=arcs)), progress).nodes
-    best = run.sql("louvain/best_copy", nodes=found.df) if tries > 1 else found.df
-    labels = run.lookup(best.select("id", "community"), found.bytes)
-    edges = run.edges.df.join(labels.toDF("src", "community"), "src").join(
-        labels.toDF("dst", "community"), ["dst", "community"]
-    )
-    return contracted(run, run.checkpoint(edges.select("src", "dst")), progress, run.ids())
+        ties = engine.keep(step("louvain/copies", arcs=ties, copies=tries))
+    level = _Level(engine, ties, total, resolution, random.Random(seed))
+    found = _unfolded(_SqlPartition(level, step("louvain/alone", arcs=ties)), engine.progress).nodes
+    best = step("louvain/best_copy", nodes=found) if tries > 1 else found
+    inside = engine.keep(step("louvain/inside", edges=graph.edges, nodes=best))
+    return contracted(engine, graph, inside, graph.ids())
 
 
 @dataclass(frozen=True)
 class _Level:
-    run: Run
-    arcs: DataFrame
+    engine: Engine
+    arcs: Query
     total: float
     resolution: float
     dice: random.Random
@@ -143,41 +147,28 @@ class _Level:
 class _SqlPartition:
     """The counterpart of the kernel's Partition."""
 
-    def __init__(self, level: _Level, nodes: DataFrame) -> None:
+    def __init__(self, level: _Level, nodes: Query) -> None:
         self._level = level
         rule = {"total": level.total, "resolution": level.resolution, "salt": level.dice.getrandbits(31)}
-        metrics = {
-            "modularity": F.sum("modularity"),
-            "gain": F.sum("gain"),
-            "movers": F.expr("count_if(gain > 0)"),
-            "top_luck": F.expr("max(struct(gain, luck)).luck"),
-        }
-        self.nodes: Stored = level.run.checkpoint(
-            level.run.sql("louvain/assess", arcs=level.arcs, nodes=nodes, **rule), metrics
+        self.nodes: Kept = level.engine.keep(
+            step("louvain/assess", arcs=level.arcs, nodes=nodes, **rule), metrics=_TOTALS
         )
         self.modularity, self.gain, self.movers, self._top_luck = (
-            self.nodes.metrics[name] or 0 for name in metrics
+            self.nodes.metrics[name] or 0 for name in _TOTALS
         )
 
     def moved(self, share: float) -> _SqlPartition:
-        moves = (F.col("gain") > 0) & ((F.col("luck") < share) | (F.col("luck") == self._top_luck))
-        community = F.when(moves, F.col("target")).otherwise(F.col("community"))
-        return _SqlPartition(self._level, self.nodes.df.withColumn("community", community))
+        return _SqlPartition(
+            self._level, step("louvain/move", nodes=self.nodes, share=share, top_luck=float(self._top_luck))
+        )
 
     def merged(self) -> _SqlPartition:
-        level, run = self._level, self._level.run
-        nodes = run.lookup(self.nodes.df, self.nodes.bytes)
-        arcs = run.checkpoint(run.sql("louvain/merge", arcs=level.arcs, nodes=nodes)).df
-        return _SqlPartition(replace(level, arcs=arcs), run.sql("louvain/alone", arcs=arcs))
+        level = self._level
+        coarse = level.engine.keep(step("louvain/merge", arcs=level.arcs, nodes=self.nodes))
+        return _SqlPartition(replace(level, arcs=coarse), step("louvain/alone", arcs=coarse))
 
     def following(self, coarse: _SqlPartition) -> _SqlPartition:
-        moves = self._level.run.lookup(
-            coarse.nodes.df.selectExpr("id AS community", "community AS moved"), coarse.nodes.bytes
-        )
-        nodes = self.nodes.df.join(moves, "community").selectExpr(
-            "id", "strength", "inside", "moved AS community"
-        )
-        return _SqlPartition(self._level, nodes)
+        return _SqlPartition(self._level, step("louvain/follow", nodes=self.nodes, coarse=coarse.nodes))
 
     def discard(self) -> None:
-        self._level.run.release(self.nodes)
+        self._level.engine.release(self.nodes)

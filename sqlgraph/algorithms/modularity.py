@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.interface import Engine, HeldGraph, weighted
+from sqlgraph.engines.run import Run, Task
 from sqlgraph.errors import require_between
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.columns import find_column
+from sqlgraph.expressions.queries import Query, step
+from sqlgraph.expressions.terms import Ref
 from sqlgraph.graph import Graph, recipe_of, tables_of
 from sqlgraph.spark import names
 from sqlgraph.tables.validation import require_no_null
@@ -40,16 +43,15 @@ def modularity(g: Graph, column: str, weight: Expression | None = None, resoluti
     tables = tables_of(g)
     name = find_column(column, tables.vertices.columns, "the vertices", "Add it with join_vertices.")
     weighing = None if weight is None else Weight(tables, weight)
-    with Run(recipe_of(g), g.options, "modularity", {"modularity": T.DoubleType()}, weight=weighing) as run:
-        labelled = run.vertices().select("id", names.column(name).alias("community"))
-        communities = run.checkpoint(labelled, {"labelled": F.count("community")})
-        if communities.metrics["labelled"] < communities.rows:
-            require_no_null(communities.df, "community", name, "vertices")
-        lookup = run.lookup(communities.df, communities.bytes)
-        found = run.sql(
-            "modularity/measure",
-            edges=run.weighted(run.edges.df),
-            communities=lookup,
-            resolution=float(resolution),
-        )
-        return float(found.collect()[0][0])
+    task = Task("modularity", {"modularity": T.DoubleType()}, adds_to_vertices=False, weight=weighing)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        communities = engine.keep(graph.vertices({"community": Ref(name)}), "community IS NULL")
+        if communities.marked_rows:
+            labelled = run.reader.vertices().select("id", names.column(name).alias("community"))
+            require_no_null(labelled, "community", name, "vertices")
+        edges = weighted(graph.edges, graph.is_weighted)
+        return step("modularity/measure", edges=edges, communities=communities, resolution=float(resolution))
+
+    with Run(recipe_of(g), replace(g.options, engine="sql"), task) as run:
+        return float(run.compute(steps, reads_ids=True).collect()[0][0])

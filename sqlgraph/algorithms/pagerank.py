@@ -12,12 +12,14 @@ from typing import Any, Literal, get_args
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.pagerank_steps import ClientRanks, Rule, SqlRanks, client_walk
+from sqlgraph.algorithms.pagerank_steps import ClientRanks, ClientWalk, Rule, SqlRanks, shortcuts
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.engines.choice import runs_locally
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.sources import Sources
-from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count, warn_not_converged
+from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count
 from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query
 from sqlgraph.graph import Graph
 
 Variant = Literal["standard", "graphx"]
@@ -67,19 +69,26 @@ def pagerank(
     run = start(g, "pagerank", output, T.DoubleType(), weight, resumes=True)
     restarts = None if sources is None else Sources(run.tables, sources)
     program = [variant, rule.damping, rule.tol, iterations, max_iter, restarts and restarts.described]
-    with run, run.progress(iterations) as loop:
-        walk = client_walk(run, runs_locally(run), 1)
-        ranks = (
-            ClientRanks(walk, rule, restarts, loop) if walk else SqlRanks(run, rule, restarts, loop, program)
-        )
-        while ranks.size and loop.steps != iterations and not rule.is_met(ranks.totals, loop.steps):
-            if iterations is None and loop.steps == max_iter:
-                warn_not_converged(run.name, max_iter)
+
+    def iterated(ranks: SqlRanks | ClientRanks, progress: Progress) -> float:
+        """Gives what the last ranks must be multiplied by."""
+        while ranks.size and progress.steps != iterations and not rule.is_met(ranks.totals, progress.steps):
+            if iterations is None and progress.steps == max_iter:
+                progress.cut_short_at = max_iter
                 break
             ranks.step(rule.restart(ranks.totals))
-        wanted_sum = 1 if rule.standard or restarts else ranks.size
-        scaled = ranks.scaled(wanted_sum / (ranks.totals.rank or 1))
-        return run.vertex_result(scaled.toDF("id", output), from_client=walk is not None)
+        return (1 if rule.standard or restarts else ranks.size) / (ranks.totals.rank or 1)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        ranks = SqlRanks(engine, graph, rule, restarts, program)
+        return ranks.scaled(iterated(ranks, engine.progress))
+
+    def on_client(walk: ClientWalk, progress: Progress) -> DataFrame:
+        ranks = ClientRanks(walk, rule, restarts, progress)
+        return ranks.scaled(iterated(ranks, progress))
+
+    with run:
+        return run.vertex_result(run.compute(steps, *shortcuts(on_client, 1), total=iterations))
 
 
 def check_walk(damping: float, iterations: int | None, tol: float, max_iter: int, variant: Variant) -> None:

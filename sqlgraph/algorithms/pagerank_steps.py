@@ -1,23 +1,32 @@
-"""A step of PageRank: its arithmetic, and the ranks that it changes in Spark or in the client."""
+"""A step of PageRank: its arithmetic, and the ranks that it changes in an engine or in arrays."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
-from pyspark.sql.types import DoubleType
 
 from sqlgraph.engines.arrays.blocks import BlockGraph
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.loop import Loop
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.partitions import Partitions
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.run import InPartitions, Kernel
 from sqlgraph.engines.sources import Sources
-from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.expressions.queries import Frame, Query, step
+from sqlgraph.expressions.terms import value_sql
 from sqlgraph.kernels.pagerank import Walk
+
+_TOTALS = {
+    "rank": "sum(rank)",
+    "rank_in_sinks": "sum(rank) FILTER (WHERE is_sink)",
+    "change": "sum(change)",
+    "largest_change_to_send": "max(change) FILTER (WHERE NOT is_sink)",
+}
 
 
 class ClientWalk(NamedTuple):
@@ -27,15 +36,22 @@ class ClientWalk(NamedTuple):
     walk: Walk | BlockGraph
 
 
-def client_walk(run: Run, is_local: bool, walks: int) -> ClientWalk | None:
-    """None if the ranks of this many walks must stay in Spark."""
-    if is_local:
-        graph = LocalGraph.of(run)
-        return ClientWalk(
-            graph, run.prepared("walk", lambda _: Walk(graph.size, graph.src, graph.dst, graph.weights))
-        )
-    blocks = BlockGraph.of(run, walks)
-    return None if blocks is None else ClientWalk(blocks, blocks)
+def shortcuts(
+    ranked: Callable[[ClientWalk, Progress], DataFrame], walks: int, bytes_a_vertex: int = 0
+) -> tuple[Kernel, InPartitions]:
+    """The two ways to keep the ranks of so many walks in the client: with the edges there, or in blocks."""
+
+    def kernel(graph: LocalGraph, progress: Progress) -> DataFrame | None:
+        if not graph.has_room(bytes_a_vertex):
+            return None
+        walk = graph.prepared("walk", lambda: Walk(graph.size, graph.src, graph.dst, graph.weights))
+        return ranked(ClientWalk(graph, walk), progress)
+
+    def in_partitions(engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
+        blocks = partitions.blocks(walks)
+        return None if blocks is None else Frame(ranked(ClientWalk(blocks, blocks), engine.progress))
+
+    return kernel, in_partitions
 
 
 @dataclass(frozen=True)
@@ -75,79 +91,66 @@ class Rule:
 
 
 class SqlRanks:
-    def __init__(self, run: Run, rule: Rule, sources: Sources | None, loop: Loop, program: object) -> None:
-        run = numbered(run)
-        self._run, self._rule, self._loop = run, rule, loop
-        run.keeps_partitioning = True
-        weighted = "weight" in run.edges.df.columns
-        self._steps = "pagerank/weighted_" if weighted else "pagerank/"
-        links = run.sql(f"{self._steps}links", edges=run.edges_to_group("src"))
-        self._links = run.prepared("links", lambda work: work.cache(links))
-        self._metrics = {
-            "rank": F.sum("rank"),
-            "rank_in_sinks": F.expr("sum(rank) FILTER (WHERE is_sink)"),
-            "change": F.sum("change"),
-            "largest_change_to_send": F.expr("max(change) FILTER (WHERE NOT is_sink)"),
-        }
+    def __init__(
+        self, engine: Engine, graph: HeldGraph, rule: Rule, sources: Sources | None, program: object
+    ) -> None:
+        self._engine, self._rule = engine, rule
+        self._steps = "pagerank/weighted_" if graph.is_weighted else "pagerank/"
+        self._links = graph.lists(f"{self._steps}links")
         # Weighted links lack the edges that weigh nothing.
-        ids = run.ids(None if weighted else run.sql("pagerank/endpoints", links=self._links))
-        state = run.sql(
+        ids = graph.ids(None if graph.is_weighted else step("pagerank/endpoints", links=self._links))
+        first = step(
             "pagerank/start",
             ids=ids,
-            links=self._links.select("id").hint("shuffle_hash"),
-            sources=run.with_own_ids(sources.df) if sources else ids.limit(0),
+            links=self._links.select("id"),
+            sources=graph.sources(sources) if sources else ids.limit(0),
             everywhere=sources is None,
             first=rule.first_rank(sources),
         )
-        (self._state,) = loop.resumed(program, self._metrics) or [run.checkpoint(state, self._metrics)]
+        (self._state,) = engine.resumed(program, metrics=_TOTALS) or [engine.keep(first, metrics=_TOTALS)]
         self.size = self._state.rows
         self._restart_is_fixed = sources is None and not (rule.standard and self.totals.rank_in_sinks)
-        if sources:
-            sources.require_among(run.with_ids(self._state.df, "id"))
-        run.tune_for_merging(run.key_type, DoubleType())
 
     @property
     def totals(self) -> Totals:
         return Totals(**{name: value or 0.0 for name, value in self._state.metrics.items()})
 
     def step(self, restart: float) -> None:
-        run, state, threshold = self._run, self._state, self._rule.threshold
+        engine, state, damping, threshold = (
+            self._engine,
+            self._state,
+            self._rule.damping,
+            self._rule.threshold,
+        )
         if threshold is None:
-            senders = state.df.selectExpr("id", "rank AS amount")
+            senders = state.select("id", "rank AS amount")
         else:
-            senders = state.df.where(F.col("change") > threshold).selectExpr("id", "change AS amount")
-        count = self._loop.stride() if self._restart_is_fixed else 1
+            senders = state.where(f"change > {value_sql(threshold)}").select("id", "change AS amount")
+        count = engine.stride() if self._restart_is_fixed else 1
         received = self._spread(senders, 1.0, 0.0)
         for _ in range(count - 1):
-            received = self._spread(received, self._rule.damping, restart)
-        updated = run.sql(
-            "pagerank/update",
-            state=state.df,
-            received=run.peer(received, state.bytes),
-            damping=self._rule.damping,
-            restart=restart,
-            kept=0.0 if threshold is None else 1.0,
+            received = self._spread(received, damping, restart)
+        kept = 0.0 if threshold is None else 1.0
+        updated = step(
+            "pagerank/update", state=state, received=received, damping=damping, restart=restart, kept=kept
         )
-        self._state = run.advance(state, updated, self._metrics, cut=count > 1)
-        self._loop.step(self.size, self._state, count=count)
+        self._state = engine.advance(state, updated, metrics=_TOTALS, steps=count)
+        engine.report(self.size, self._state, steps=count)
 
-    def _spread(self, senders: DataFrame, scale: float, base: float) -> DataFrame:
-        senders = self._run.peer(senders, self._state.bytes)
-        return self._run.sql(
-            f"{self._steps}spread", links=self._links, senders=senders, scale=scale, base=base
-        )
+    def scaled(self, factor: float) -> Query:
+        return self._state.select("id", f"rank * {value_sql(factor)} AS rank")
 
-    def scaled(self, factor: float) -> DataFrame:
-        return self._run.with_ids(self._state.df, "id").select("id", F.col("rank") * factor)
+    def _spread(self, senders: Query, scale: float, base: float) -> Query:
+        return step(f"{self._steps}spread", links=self._links, senders=senders, scale=scale, base=base)
 
 
 class ClientRanks:
-    def __init__(self, walk: ClientWalk, rule: Rule, sources: Sources | None, loop: Loop) -> None:
-        self._rule, self._loop, (self._graph, self._walk) = rule, loop, walk
+    def __init__(self, walk: ClientWalk, rule: Rule, sources: Sources | None, progress: Progress) -> None:
+        self._rule, self._progress, (self._graph, self._walk) = rule, progress, walk
         self.size = self._graph.size
         self._is_source = np.full(self.size, sources is None)
         if sources:
-            self._is_source[sources.positions(self._graph)] = True
+            self._is_source[self._graph.sources(sources)] = True
         self._ranks = self._change = np.where(self._is_source, rule.first_rank(sources), 0.0)
 
     @property
@@ -163,7 +166,7 @@ class ClientRanks:
             kept, sent = 1.0, np.where(self._change > threshold, self._change, 0.0)
         ranks = kept * self._ranks + self._rule.damping * self._walk.spread(sent) + restart * self._is_source
         self._ranks, self._change = ranks, np.abs(ranks - self._ranks)
-        self._loop.step(self.size)
+        self._progress.step(self.size)
 
     def scaled(self, factor: float) -> DataFrame:
         return self._graph.values(self._ranks * factor)

@@ -11,18 +11,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.pagerank import Variant, check_walk
-from sqlgraph.algorithms.pagerank_steps import ClientWalk, client_walk
+from sqlgraph.algorithms.pagerank_steps import ClientWalk, shortcuts
 from sqlgraph.algorithms.registry import algorithm, start_by_source
-from sqlgraph.engines.loop import Loop
-from sqlgraph.engines.run import Run
-from sqlgraph.engines.sources import Sources
-from sqlgraph.engines.spark.numbers import numbered
-from sqlgraph.errors import warn_not_converged
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
 from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 
 
@@ -68,51 +66,61 @@ def personalized_pagerank(
     run = start_by_source(g, "personalized_pagerank", output, T.DoubleType(), weight)
     starts = Sources(run.tables, sources)
     program = [variant, float(damping), float(tol), iterations, max_iter, starts.described]
-    with run, run.progress(iterations) as loop:
-        rule = starts, float(damping), variant == "standard", loop
-        walk = client_walk(run, starts.run_locally(run), len(starts.described))
-        walks = _ClientWalks(walk, *rule) if walk else _SqlWalks(run, *rule, program)
-        while loop.steps != iterations and (iterations or not loop.steps or walks.largest_change() > tol):
-            if iterations is None and loop.steps == max_iter:
-                warn_not_converged(run.name, max_iter)
+    rule, count = (starts, float(damping), variant == "standard"), len(starts.described)
+
+    def iterate(walks: _SqlWalks | _ClientWalks, progress: Progress) -> None:
+        while progress.steps != iterations and (
+            iterations or not progress.steps or walks.largest_change() > tol
+        ):
+            if iterations is None and progress.steps == max_iter:
+                progress.cut_short_at = max_iter
                 break
             walks.step()
-        return run.rows_result(walks.ranks().toDF("id", "source", output))
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        iterate(walks := _SqlWalks(engine, graph, program, *rule), engine.progress)
+        return step("personalized/all", ids=graph.ids(), ranks=walks.state)
+
+    def on_client(walk: ClientWalk, progress: Progress) -> DataFrame:
+        iterate(walks := _ClientWalks(walk, progress, *rule), progress)
+        return walks.ranks()
+
+    with run:
+        return run.rows_result(
+            run.compute(steps, *shortcuts(on_client, count, count * BYTES_A_SOURCE), total=iterations)
+        )
 
 
 class _SqlWalks:
     def __init__(
-        self, run: Run, sources: Sources, damping: float, sinks_return: bool, loop: Loop, program: object
+        self,
+        engine: Engine,
+        graph: HeldGraph,
+        program: object,
+        sources: Sources,
+        damping: float,
+        sinks_return: bool,
     ) -> None:
-        run = numbered(run)
-        sources.require_in(run)
-        self._run, self._rule = run, {"damping": damping, "sinks_return": sinks_return}
-        links = run.sql("pagerank/weighted_links", edges=run.weighted(run.edges_to_group("src")))
-        self._links = run.prepared("weighted links", lambda work: work.cache(links))
-        self._loop, first = loop, run.with_own_ids(sources.df).selectExpr("id", "id AS source", "1D AS rank")
-        (self._state,) = loop.resumed(program) or [run.checkpoint(first)]
+        first = graph.sources(sources).select("id", "id AS source", "1D AS rank")
+        self._engine, self._rule = engine, {"damping": damping, "sinks_return": sinks_return}
+        self._links = graph.lists("pagerank/weighted_links")
+        (self.state,) = engine.resumed(program) or [engine.keep(first)]
 
     def step(self) -> None:
-        links = self._run.peer(self._links, 2 * self._run.edges.bytes)
-        moved = self._run.sql("personalized/step", links=links, ranks=self._state.df, **self._rule)
-        self._state = self._run.advance(self._state, moved)
-        self._loop.step(self._state.rows, self._state)
+        moved = step("personalized/step", links=self._links, ranks=self.state, **self._rule)
+        self.state = self._engine.advance(self.state, moved)
+        self._engine.report(self.state.rows, self.state)
 
     def largest_change(self) -> float:
-        changes = self._state.df.groupBy("source").agg(F.sum("change").alias("change"))
-        return float(changes.agg(F.max("change")).collect()[0][0])
-
-    def ranks(self) -> DataFrame:
-        ranks = self._run.sql("personalized/all", ids=self._run.ids(), ranks=self._state.df)
-        return self._run.with_ids(ranks, "id", "source")
+        return float(self._engine.rows(step("personalized/change", ranks=self.state))[0][0])
 
 
 class _ClientWalks:
     def __init__(
-        self, walk: ClientWalk, sources: Sources, damping: float, sinks_return: bool, loop: Loop
+        self, walk: ClientWalk, progress: Progress, sources: Sources, damping: float, sinks_return: bool
     ) -> None:
-        (self._graph, self._walk), self._loop = walk, loop
-        self._sources = sources.positions(self._graph)
+        (self._graph, self._walk), self._progress = walk, progress
+        self._sources = self._graph.sources(sources)
         self._damping, self._sinks_return = damping, sinks_return
         self._home = self._sources, np.arange(len(self._sources))
         self._ranks = self._before = np.zeros((self._graph.size, len(self._sources)))
@@ -122,7 +130,7 @@ class _ClientWalks:
         sunk = self._ranks[self._walk.sinks].sum(axis=0) * self._sinks_return
         self._before, self._ranks = self._ranks, self._damping * self._walk.spread(self._ranks)
         self._ranks[self._home] += 1 - self._damping + self._damping * sunk
-        self._loop.step(self._ranks.size)
+        self._progress.step(self._ranks.size)
 
     def largest_change(self) -> float:
         return float(np.abs(self._ranks - self._before).sum(axis=0).max())

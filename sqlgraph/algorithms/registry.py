@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.run import Run, Task
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.graph import Graph, recipe_of, tables_of
 from sqlgraph.tables.weights import Weight
-from sqlgraph.values.schemas import schema_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Shape = Literal["vertices", "rows", "number"]
@@ -75,15 +74,8 @@ def start(
         "The vertices have such a column: pass another as output=.",
         tables.spark,
     )
-    properties = {field.name: field.dataType for field in schema_of(tables.vertices)}
-    return _run(
-        graph,
-        name,
-        properties | {output: tables.id_type if kind is ID_TYPE else kind},
-        weight,
-        resumes,
-        [output] * (kind is ID_TYPE),
-    )
+    column, id_columns = {output: tables.id_type if kind is ID_TYPE else kind}, [output] * (kind is ID_TYPE)
+    return _run(graph, Task(name, column, id_columns=id_columns, resumes=resumes), weight)
 
 
 def start_by_source(
@@ -97,20 +89,13 @@ def start_by_source(
     """The same for a result with a row for each vertex and source."""
     keys = dict.fromkeys(["id", "source"], tables_of(graph).id_type)
     require_unused([output], [*keys, *(more or {})], "The result has such a column: pass another as output=.")
-    return _run(graph, name, {**keys, output: kind, **(more or {})}, weight, True, ["source"])
-
-
-def _run(
-    graph: Graph,
-    name: str,
-    columns: Mapping[str, T.DataType],
-    weight: Expression | Weight | None,
-    resumes: bool,
-    id_columns: list[str],
-) -> Run:
-    tables = tables_of(graph)
-    if weight is not None and not isinstance(weight, Weight):
-        weight = Weight(tables, weight)
-    return Run(
-        recipe_of(graph), graph.options, name, columns, weight=weight, resumes=resumes, id_columns=id_columns
+    columns = {**keys, output: kind, **(more or {})}
+    return _run(
+        graph, Task(name, columns, adds_to_vertices=False, id_columns=["source"], resumes=True), weight
     )
+
+
+def _run(graph: Graph, task: Task, weight: Expression | Weight | None) -> Run:
+    if weight is not None and not isinstance(weight, Weight):
+        weight = Weight(tables_of(graph), weight)
+    return Run(recipe_of(graph), graph.options, replace(task, weight=weight))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
@@ -15,14 +16,16 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import algorithm, start_by_source
-from sqlgraph.engines.arrays.blocks import BlockGraph
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.run import Run
-from sqlgraph.engines.sources import Sources
-from sqlgraph.engines.spark.numbers import numbered
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.partitions import Partitions
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag
 from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Frame, Query, step
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels import paths as kernel
 from sqlgraph.operators.summaries import Direction
@@ -68,18 +71,14 @@ def shortest_paths(
     more = {"path": T.ArrayType(tables_of(g).id_type)} if paths else {}
     run = start_by_source(g, "shortest_paths", output, kind, weight, more)
     starts = Sources(run.tables, sources)
+    search = _Search(starts, direction, max_hops, paths, is_weighted=weight is not None)
     with run:
-        if starts.run_locally(run):
-            found = _search_locally(run, starts, direction, max_hops, paths)
-        elif weight is None and not paths and (blocks := BlockGraph.of(run, len(starts.described))):
-            found = _search_blocks(run, blocks, starts, direction, max_hops)
-        else:
-            found = _search(run, starts, direction, max_hops, paths)
-        path = [(F.reverse("path") if direction == "in" else F.col("path")).alias("path")] if paths else []
-        distance = (F.col("distance") * run.weight_unit).cast(kind)
-        if run.weight_unit != 1:
+        found = run.compute(search.relax, search.in_arrays, search.in_blocks, reads_ids=paths)
+        path = [F.reverse("path") if direction == "in" else F.col("path")] if paths else []
+        distance = (F.col("distance") * run.reader.weight_unit).cast(kind)
+        if run.reader.weight_unit != 1:
             _require_finite(found.where(distance == math.inf))
-        return run.rows_result(found.select("id", "source", distance.alias(output), *path))
+        return run.rows_result(found.select("id", "source", distance, *path))
 
 
 def _require_finite(too_far: DataFrame) -> None:
@@ -89,57 +88,57 @@ def _require_finite(too_far: DataFrame) -> None:
         )
 
 
-def _search(run: Run, sources: Sources, direction: Direction, max_hops: int | None, paths: bool) -> DataFrame:
-    run = run if paths else numbered(run)
-    sources.require_in(run)
-    arcs, metrics = run.arcs(direction), {"fresh": F.count_if("fresh")}
-    first, program = (
-        run.sql("paths/start", sources=run.with_own_ids(sources.df)),
-        [sources.described, direction, max_hops, paths],
-    )
-    with run.progress() as progress:
-        (reached,) = progress.resumed(program, metrics) or [run.checkpoint(first, metrics)]
-        while reached.metrics["fresh"] and progress.steps != max_hops:
-            size = reached.bytes if paths else reached.bytes * reached.metrics["fresh"] // reached.rows
-            frontier = run.lookup(reached.df.where("fresh"), size)
-            step = "paths/relax_traced" if paths else "paths/relax"
-            reached = run.advance(
-                reached, run.sql(step, arcs=arcs, reached=reached.df, frontier=frontier), metrics
+@dataclass(frozen=True)
+class _Search:
+    sources: Sources
+    direction: Direction
+    max_hops: int | None
+    paths: bool
+    is_weighted: bool
+
+    def relax(self, engine: Engine, graph: HeldGraph) -> Query:
+        first, ways = step("paths/start", sources=graph.sources(self.sources)), arcs(graph, self.direction)
+        program = [self.sources.described, self.direction, self.max_hops, self.paths]
+        (reached,) = engine.resumed(program, "fresh") or [engine.keep(first, "fresh")]
+        name = "paths/relax_traced" if self.paths else "paths/relax"
+        while reached.marked_rows and engine.progress.steps != self.max_hops:
+            reached = engine.advance(
+                reached, step(name, arcs=ways, reached=reached, frontier=reached.marked), "fresh"
             )
-            progress.step(reached.metrics["fresh"], reached)
-    return run.with_ids(reached.df, "id", "source")
+            engine.report(reached.marked_rows, reached)
+        return reached.select("id", "source", "distance", *["path"] * self.paths)
 
+    def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame | None:
+        if not graph.has_room(len(self.sources.described) * BYTES_A_SOURCE):
+            return None
+        direction, max_hops, found = self.direction, self.max_hops, []
+        matrix = graph.prepared(
+            f"lengths {direction}", lambda: kernel.lengths(graph.size, *graph.arcs(direction))
+        )
+        for source in graph.sources(self.sources):
+            if self.paths or (max_hops is not None and self.is_weighted):
+                search = kernel.Search(matrix, source, max_hops)
+                distances = search.distances
+            else:
+                distances = kernel.distances(matrix, source, np.inf if max_hops is None else max_hops)
+            reached = np.flatnonzero(np.isfinite(distances))
+            columns = {"id": reached, "source": np.full(len(reached), source), "distance": distances[reached]}
+            found.append(pa.table(columns | ({"path": search.paths(reached)} if self.paths else {})))
+        return graph.rows(pa.concat_tables(found), ["id", "source"], "path" if self.paths else None)
 
-def _search_blocks(
-    run: Run, graph: BlockGraph, sources: Sources, direction: Direction, max_hops: int | None
-) -> DataFrame:
-    starts, found = sources.positions(graph), []
-    with run.progress() as progress:
-        for hops, fresh in enumerate(graph.frontiers(starts, direction)):
+    def in_blocks(self, engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
+        if (
+            self.is_weighted
+            or self.paths
+            or (blocks := partitions.blocks(len(self.sources.described))) is None
+        ):
+            return None
+        starts, found = blocks.sources(self.sources), []
+        for hops, fresh in enumerate(blocks.frontiers(starts, self.direction)):
             ids, which = np.nonzero(fresh)
             found.append(pa.table({"id": ids, "source": starts[which], "distance": np.full(len(ids), hops)}))
             if hops:
-                progress.step(len(ids))
-            if hops == max_hops:
+                engine.report(len(ids))
+            if hops == self.max_hops:
                 break
-    return graph.rows(pa.concat_tables(found), ["id", "source"])
-
-
-def _search_locally(
-    run: Run, sources: Sources, direction: Direction, max_hops: int | None, paths: bool
-) -> DataFrame:
-    graph = LocalGraph.of(run)
-    matrix = run.prepared(
-        f"lengths {direction}", lambda _: kernel.lengths(graph.size, *graph.arcs(direction))
-    )
-    found = []
-    for source in sources.positions(graph):
-        if paths or (max_hops is not None and graph.weights is not None):
-            search = kernel.Search(matrix, source, max_hops)
-            distances = search.distances
-        else:
-            distances = kernel.distances(matrix, source, np.inf if max_hops is None else max_hops)
-        reached = np.flatnonzero(np.isfinite(distances))
-        columns = {"id": reached, "source": np.full(len(reached), source), "distance": distances[reached]}
-        found.append(pa.table(columns | ({"path": search.paths(reached)} if paths else {})))
-    return graph.rows(pa.concat_tables(found), ["id", "source"], "path" if paths else None)
+        return Frame(blocks.rows(pa.concat_tables(found), ["id", "source"]))

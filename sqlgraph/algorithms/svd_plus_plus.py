@@ -15,8 +15,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
-from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import has_room, runs_locally
+from sqlgraph.engines.progress import Progress
 from sqlgraph.errors import SqlGraphError, require_between, require_count, require_seed
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.columns import find_column, require_unused
@@ -83,15 +82,18 @@ def svd_plus_plus(
     require_between("regularization", regularization, 0, sys.float_info.max)
     require_seed(seed)
     ratings = Weight(tables_of(g), rating, "rating", signed=True)
-    with start(g, "svd_plus_plus", output, _MODEL, ratings) as run, run.progress(iterations) as progress:
-        if not (runs_locally(run) and has_room(run, LocalGraph.of(run).size * rank * _BYTES_A_FACTOR)):
+    with (
+        start(g, "svd_plus_plus", output, _MODEL, ratings) as run,
+        Progress(g.options, "svd_plus_plus", iterations) as progress,
+    ):
+        graph = run.local_graph()
+        if graph is None or not graph.has_room(rank * _BYTES_A_FACTOR):
             raise SqlGraphError(
                 "svd_plus_plus runs only in the client's memory, which these options rule out. "
                 "Set engine='local', or take a sample of the ratings."
             )
-        graph = LocalGraph.of(run)
         if graph.weights is None or not len(graph.weights):
-            return run.vertex_result(run.ids().select("id", F.lit(None).cast(_MODEL).alias(output)))
+            return run.vertex_result(run.reader.ids().select("id", F.lit(None).cast(_MODEL).alias(output)))
         model = Model(
             graph.size, graph.src, graph.dst, graph.weights, int(rank), float(regularization), int(seed)
         )

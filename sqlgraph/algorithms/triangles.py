@@ -12,15 +12,19 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.edge_steps import simple_graph
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.choice import memory_budget, runs_locally
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.run import Run
-from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.errors import require_flag
+from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.triangles import links_among_neighbours
 from sqlgraph.spark import machine
+
+_WORK_A_PAIR = 8
 
 
 @algorithm(steps="triangles")
@@ -43,7 +47,7 @@ def triangle_count(g: Graph, *, output: str = "triangles") -> DataFrame:
         [(1, 1), (2, 1), (3, 1), (4, 0)]
     """
     with start(g, "triangle_count", output, T.LongType()) as run:
-        return run.vertex_result(_links(run, False).select("id", F.col("links").alias(output)))
+        return run.vertex_result(_links(run, False).select("id", "links"))
 
 
 @algorithm(steps="triangles")
@@ -72,25 +76,22 @@ def clustering_coefficient(g: Graph, directed: bool = False, *, output: str = "c
         share = F.when(
             degree > 1, F.col("links") * (1 if directed else 2) / (degree * (degree - 1))
         ).otherwise(0.0)
-        return run.vertex_result(_links(run, directed).select("id", share.alias(output)))
+        return run.vertex_result(_links(run, directed).select("id", share))
 
 
 def _links(run: Run, directed: bool) -> DataFrame:
     """Each vertex's `id`, the `links` among its neighbours, and its `degree`."""
-    if runs_locally(run):
-        graph = LocalGraph.of(run)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        pairs, degrees = simple_graph(graph)
+        up = engine.keep(step("triangles/upward", pairs=pairs, degrees=degrees, directed=bool(directed)))
+        closed = step("triangles/close", lowest=engine.heavy(up, _WORK_A_PAIR * pairs.rows), middle=up)
+        return step("triangles/all", ids=graph.ids(), degrees=degrees, links=closed)
+
+    def kernel(graph: LocalGraph, progress: Progress) -> DataFrame:
         links, degrees = links_among_neighbours(
-            graph.size, graph.src, graph.dst, directed, memory_budget(run) // 2, machine.cores()
+            graph.size, graph.src, graph.dst, directed, graph.memory_budget // 2, machine.cores()
         )
         return graph.rows(pa.table({"id": np.arange(graph.size), "links": links, "degree": degrees}), ["id"])
-    run = numbered(run)
-    pairs, counted = run.simple_graph()
-    degree_lookup = run.lookup(counted.df, counted.bytes)
-    up = run.checkpoint(
-        run.sql("triangles/upward", pairs=pairs.df, degrees=degree_lookup, directed=bool(directed))
-    )
-    # The lists are few, but each makes much work.
-    lowest = up.df.repartition(run.partitions(8 * pairs.rows))
-    closed = run.sql("triangles/close", lowest=lowest, middle=run.lookup(up.df, up.bytes))
-    every = run.sql("triangles/all", ids=run.ids(), degrees=run.peer(counted.df, counted.bytes), links=closed)
-    return run.with_ids(every, "id")
+
+    return run.compute(steps, kernel)

@@ -6,16 +6,18 @@ import threading
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 
-from sqlgraph.caching.replicas import Replicas, viewed
+from sqlgraph.caching.replicas import Replicas
 from sqlgraph.errors import SqlGraphError, require_choice
 from sqlgraph.expressions.checking import Reads
+from sqlgraph.expressions.queries import Frames
 from sqlgraph.options import Options
 from sqlgraph.spark import capabilities
+from sqlgraph.spark.failures import explained
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import Input
@@ -34,7 +36,7 @@ def checked_level(level: StorageLevel | str | None) -> StorageLevel | None:
 
 def by_key(work: Workspace, key: str) -> Callable[[DataFrame, int], DataFrame]:
     # To join a table of one partition, Spark may shuffle it all the same.
-    return lambda df, rows: df.repartition(max(2, work.partitions(rows)), key)
+    return lambda df, rows: df.repartition(max(2, work.planner.partitions(rows)), key)
 
 
 class Structure:
@@ -46,7 +48,7 @@ class Structure:
         self._lock, self._users = threading.RLock(), 0
         with ExitStack() as unless_it_fails:
             self.edges = _kept_edges(unless_it_fails.enter_context(self.work), tables)
-            self.work.tune(self.edges.rows)
+            self.work.planner.tune(self.edges.rows)
             unless_it_fails.pop_all()
 
     def prepared(self, key: Hashable, build: Callable[[Workspace], Prepared]) -> tuple[Prepared, set[Stored]]:
@@ -91,13 +93,13 @@ class GraphCache:
             unless_it_fails.callback(self.release)
             unless_it_fails.enter_context(work)
             source = read(work.result).validated()
-            parent, self.generation = source.live_cache, source.generation
+            parent, self.generation = live_cache(source), source.generation
             same = parent.with_properties if parent and source.edges is parent.edges.df else None
             self.with_properties: Structure = self._acquire(same or Structure(source, options, level))
             """The edges with this graph's properties. `structure` may have an ancestor's."""
             self.structure: Structure = self._acquire(parent.structure if parent else self.with_properties)
             self.edges: Stored = self.with_properties.edges
-            self.partitions = max(2, work.partitions(self.edges.rows))
+            self.partitions = max(2, work.planner.partitions(self.edges.rows))
             vertices = source.completed(source.vertices, self.edges.df, read_apart=True)
             self.vertices: Stored = work.keep(vertices, self.generation, self._by_id)
             tables = source.derived(
@@ -111,10 +113,15 @@ class GraphCache:
             self.tables: GraphTables = replace(
                 tables, given_edges=Input(tables.edges, on_client=source.client_edges), earlier_checks=()
             )
-            self.replicas = Replicas(self)
+            self.replicas = Replicas(self.tables, self.vertices, work, self.generation)
             if parent is not None and source.edges is parent.edges.df:
                 self._inherit_replicas(source, parent)
             unless_it_fails.pop_all()
+
+    def triplets(self, tables: GraphTables, reads: Reads, may_run_jobs: bool) -> DataFrame:
+        """Those of a graph that shares this cache, in the edges' own partitions if those were chosen."""
+        with explained("Could not read the graph"):
+            return Frames(tables.spark).of(self.replicas.viewed(tables, reads, may_run_jobs).triplets())
 
     def readable_tables(self) -> GraphTables:
         is_deleted = any(
@@ -140,7 +147,7 @@ class GraphCache:
         return structure
 
     def _by_id(self, vertices: DataFrame, rows: int) -> DataFrame:
-        self.partitions = max(self.partitions, self.work.partitions(rows))
+        self.partitions = max(self.partitions, self.work.planner.partitions(rows))
         return vertices.repartition(self.partitions, "id")
 
     def _inherit_replicas(self, source: GraphTables, parent: GraphCache) -> None:
@@ -151,7 +158,11 @@ class GraphCache:
             )
             reads = Reads(src, held.edge, dst)
             current = source.derived(vertices=self.vertices.df)
-            self.replicas.hold(reads, viewed(current, reads, may_run_jobs=True))
+            self.replicas.hold(reads, parent.replicas.viewed(current, reads, may_run_jobs=True))
+
+
+def live_cache(tables: GraphTables) -> GraphCache | None:
+    return cast(GraphCache | None, tables.live_cache)
 
 
 def _kept_edges(work: Workspace, tables: GraphTables) -> Stored:

@@ -32,7 +32,7 @@ from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import name_sql
 from sqlgraph.spark.session import default_session, start_session
 from sqlgraph.spark.templates import public_templates
-from sqlgraph.statements.script_programs import JOBS
+from sqlgraph.statements.scripts import JOBS
 from sqlgraph.statements.templates import Parameter, Template
 
 Tables = Annotated[

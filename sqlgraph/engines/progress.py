@@ -5,11 +5,10 @@ from __future__ import annotations
 import logging
 import sys
 import time
-from typing import Any, TypeVar
+from typing import Any
 
+from sqlgraph.errors import warn_not_converged
 from sqlgraph.options import Options, Superstep
-
-Self = TypeVar("Self", bound="Progress")
 
 _log = logging.getLogger("sqlgraph")
 _SECONDS_BEFORE_THE_BAR = 2.0
@@ -17,17 +16,25 @@ _SECONDS_BEFORE_THE_BAR = 2.0
 
 class Progress:
     def __init__(self, options: Options, name: str, total: int | None = None) -> None:
-        self.steps = 0
+        self.steps, self.total, self._reported = 0, total, 0
+        self.cut_short_at: int | None = None
+        """The `max_iter` that stopped the loop before it had converged."""
         self._name, self._callback = name, options.on_superstep
         self._bar = _bar(name, total, options.progress)
         self._started = time.perf_counter()
 
-    def __enter__(self: Self) -> Self:
+    def __enter__(self) -> Progress:
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self._bar is not None:
             self._bar.close()
+        if self.cut_short_at is not None and exception[0] is None:
+            warn_not_converged(self._name, self.cut_short_at)
+
+    def restart(self) -> None:
+        """Another engine starts from the beginning. The steps that it repeats are not reported again."""
+        self.steps, self.cut_short_at = 0, None
 
     def skip(self, steps: int) -> None:
         _log.info("%s resumes after superstep %d", self._name, steps)
@@ -40,7 +47,9 @@ class Progress:
         seconds = (time.perf_counter() - self._started) / count
         for _ in range(count):
             self.steps += 1
-            self._report(Superstep(self.steps, int(active), seconds))
+            if self.steps > self._reported:
+                self._reported = self.steps
+                self._report(Superstep(self.steps, int(active), seconds))
         self._started = time.perf_counter()
 
     def _report(self, step: Superstep) -> None:

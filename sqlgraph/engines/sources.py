@@ -5,18 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.engines.arrays.local import LocalGraph
-from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.choice import has_room, runs_locally
-from sqlgraph.engines.run import Run
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.kernels.numbering import Positions
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
 from sqlgraph.tables.inputs import is_spark_frame
@@ -24,7 +18,8 @@ from sqlgraph.tables.standard import GraphTables
 from sqlgraph.values.literals import fitted
 from sqlgraph.values.schemas import spark_type
 
-_BYTES_A_ROW = 100
+BYTES_A_SOURCE = 100
+"""About what a row for one source takes."""
 
 
 class Sources:
@@ -38,31 +33,11 @@ class Sources:
             from_arrow(tables.spark, rows).select(F.col("id").cast(spark_type(tables.id_type))).distinct()
         )
 
-    def require_in(self, run: Run) -> None:
-        """Finding only these among the endpoints costs less than listing them all."""
-        ends = run.edges.df.selectExpr("stack(2, src, dst) AS id")
-        wanted = run.lookup(run.with_own_ids(self.df), len(self.described) * _BYTES_A_ROW)
-        ids = run.ids(ends.join(wanted, "id", "left_semi").distinct())
-        self.require_among(run.with_ids(ids, "id"))
-
     def require_among(self, ids: DataFrame) -> None:
         for (missing,) in self.df.join(ids, "id", "left_anti").orderBy("id").limit(1).collect():
             raise SqlGraphError(
                 f"The source {missing!r} is not a vertex of the graph. Remove it from sources."
             )
-
-    def positions(self, graph: VertexIndex) -> Positions:
-        """Their numbers in the graph, in order."""
-        positions = graph.positions(self.df)
-        if np.any(positions < 0):
-            self.require_among(graph.values(np.zeros(graph.size)))
-        return np.sort(positions)
-
-    def run_locally(self, run: Run) -> bool:
-        """Whether the local engine is the one to give a row for each vertex and source."""
-        return runs_locally(run) and has_room(
-            run, LocalGraph.of(run).size * len(self.described) * _BYTES_A_ROW
-        )
 
 
 def source_ids(tables: GraphTables, given: Iterable[Any]) -> list[Any]:

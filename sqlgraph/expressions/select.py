@@ -1,30 +1,33 @@
-"""One SELECT of a triplet query, which can run as DataFrame operations or be written as SQL."""
+"""One SELECT, which can run as DataFrame operations or be written as SQL."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pyspark.sql import Column, DataFrame
 
 from sqlgraph.expressions.checking import Expression, as_column, split_ordering
-from sqlgraph.spark.names import name_sql
-from sqlgraph.values.sql_text import expression_sql
+from sqlgraph.expressions.terms import Term, Value, aliased_sql, value_column, value_sql
 
 
 @dataclass(frozen=True, eq=False)
 class Item:
     """An entry of the select list."""
 
-    expression: Expression
+    expression: Value
     name: str | None = None
 
     def column(self) -> Column:
-        value = as_column(self.expression, "The expression")
+        value = value_column(self.expression)
         return value if self.name is None else value.alias(self.name)
 
     def sql(self) -> str:
-        text = expression_sql(self.expression)
-        return text if self.name is None else f"{text} AS {name_sql(self.name)}"
+        return value_sql(self.expression) if self.name is None else aliased_sql(self.expression, self.name)
+
+
+def items_of(values: Mapping[str, Value]) -> tuple[Item, ...]:
+    return tuple(Item(value, name) for name, value in values.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,11 @@ class Select:
     def expressions(self) -> list[Expression]:
         return [
             *self.where,
-            *(item.expression for item in (*(self.group_by or ()), *self.items)),
+            *(
+                i.expression
+                for i in (*(self.group_by or ()), *self.items)
+                if not isinstance(i.expression, Term)
+            ),
             *self.order_by,
         ]
 
@@ -63,9 +70,7 @@ class Select:
             f"FROM {source}",
         ]
         if self.where:
-            conditions = [
-                expression_sql(c) if len(self.where) == 1 else f"({expression_sql(c)})" for c in self.where
-            ]
+            conditions = [value_sql(c) if len(self.where) == 1 else f"({value_sql(c)})" for c in self.where]
             lines.append("WHERE " + "\n  AND ".join(conditions))
         if self.group_by:
             # ALL is an error where keywords are reserved, but only it can group by the fields of a `*`.
@@ -73,7 +78,7 @@ class Select:
             positions = ", ".join(str(at + 1) for at in range(len(self.group_by)))
             lines.append(f"GROUP BY {'ALL' if has_star else positions}")
         if self.order_by:
-            lines.append("ORDER BY " + ", ".join(map(expression_sql, self.order_by)))
+            lines.append("ORDER BY " + ", ".join(map(value_sql, self.order_by)))
         if self.limit is not None:
             lines.append(f"LIMIT {self.limit}")
         return "\n".join(lines)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -38,17 +37,3 @@ def _least_by_scipy(size: int, src: Positions, dst: Positions, connection: Conne
     _, labels = connected_components(adjacency.tocsr(), connection=connection)
     _, first = np.unique(labels, return_index=True)
     return first.astype(np.int32)[labels]
-
-
-def spreading_labels(size: int, src: Positions, dst: Positions) -> Iterator[tuple[Positions, int]]:
-    """Each vertex takes its neighbours' least label. Gives each step's labels, and how many changed."""
-    labels = np.arange(size, dtype=np.int32)
-    while True:
-        spread = labels.copy()
-        np.minimum.at(spread, dst, labels[src])
-        np.minimum.at(spread, src, labels[dst])
-        changed = int(np.count_nonzero(spread != labels))
-        if not changed:
-            return
-        labels = spread
-        yield labels, changed

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.caching.replicas import needed_triplets
 from sqlgraph.expressions.checking import TRIPLET_HINT, Expression, Reads, checked_condition
 from sqlgraph.expressions.columns import find_column
 from sqlgraph.spark.names import named
@@ -20,7 +19,7 @@ from sqlgraph.tables.partitioning import Placement, Strategy
 from sqlgraph.tables.properties import Expressions, Join
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.validation import Check
-from sqlgraph.triplets.join import joined_triplets
+from sqlgraph.triplets.join import joined_triplets, needed_triplets
 from sqlgraph.values.types import arrow_orders_like_spark
 
 

@@ -80,7 +80,7 @@ class _Table(KeyedTable):
                     df, self._generation, by_key(work, self._keys[0])
                 )
                 unless_it_fails.pop_all()
-            self._cached, self._partitions = (work, self._input), max(2, work.partitions(stored.rows))
+            self._cached, self._partitions = (work, self._input), max(2, work.planner.partitions(stored.rows))
             self._input, self._generation = self._keyed(stored.df, ()), self._generation + 1
         return self
 

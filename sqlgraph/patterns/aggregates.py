@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.scope import Scope, Sql
 from sqlgraph.patterns.shape import Repeat
 from sqlgraph.spark.names import name_sql
-from sqlgraph.spark.templates import Part
 from sqlgraph.values.sql_text import cast
 
 _OF_AN_ARRAY = {

@@ -9,6 +9,7 @@ from pyspark.sql import types as T
 from sqlgraph.errors import SqlGraphError, did_you_mean, listing
 from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.aggregates import AGGREGATES, over_steps
 from sqlgraph.patterns.graphs.model import items_sql, struct_sql
 from sqlgraph.patterns.relations import EDGES, LENGTH, VERTICES
@@ -17,7 +18,6 @@ from sqlgraph.patterns.shape import Repeat
 from sqlgraph.patterns.syntax.own_names import opens_query, own_names
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.spark.names import name_sql
-from sqlgraph.spark.templates import Part
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sql_text import cast
 

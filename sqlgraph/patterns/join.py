@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from pyspark.sql import Column, DataFrame, Window
-from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
+from sqlgraph.expressions.queries import Part, Query, Text
 from sqlgraph.patterns.graphs.model import Field, Ref, items_sql, struct_sql
 from sqlgraph.patterns.relations import Piece, from_key, joined, only, vertex_rows
 from sqlgraph.patterns.scope import Read, Scope, Sql
 from sqlgraph.patterns.shape import Element
 from sqlgraph.spark.names import name_sql
-from sqlgraph.spark.templates import Part
 from sqlgraph.values.comparing import comparable
-from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sql_text import cast
 
 
@@ -76,7 +74,7 @@ class Join:
     def raw_columns(self) -> dict[str, Sql]:
         return {name: Sql([name]) for piece in self._pieces for name in piece.columns}
 
-    def as_piece(self, rows: DataFrame) -> Piece:
+    def as_piece(self, rows: Part) -> Piece:
         """`rows` has some of this join's rows, with its raw columns."""
         values = {name: value for piece in self._pieces for name, value in piece.values.items()}
         return Piece([rows], list(self.raw_columns()), list(self.refs.items()), values)
@@ -114,18 +112,24 @@ class Join:
         )
 
 
-def best(rows: DataFrame, keys: Sequence[str], score: Sequence[str], keeps_ties: bool) -> DataFrame:
+def best(
+    rows: Part, schema: T.StructType, keys: Sequence[str], score: Sequence[str], keeps_ties: bool
+) -> Query:
     """For each key, the rows with the least score, or one of them that is the same in every run."""
-    ties = [] if keeps_ties else [f for f in schema_of(rows) if f.name not in (*keys, *score)]
-    order = [*map(F.col, score), *(F.expr(comparable(f.name, f.dataType)) for f in ties)]
-    window = Window.partitionBy(*groupable(rows, keys)).orderBy(*order)
-    place = (F.rank() if keeps_ties else F.row_number()).over(window)
-    return rows.withColumn("place", place).where("place = 1").drop("place")
+    ties = [] if keeps_ties else [name for name in schema.names if name not in (*keys, *score)]
+    window = f"PARTITION BY {groupable(schema, keys)} ORDER BY {groupable(schema, [*score, *ties])}"
+    place = f"{'rank' if keeps_ties else 'row_number'}() OVER ({window})"
+    return Text(
+        [
+            f"SELECT {', '.join(schema.names)} FROM (SELECT *, {place} AS place FROM ",
+            rows,
+            ") WHERE place = 1",
+        ]
+    )
 
 
-def groupable(rows: DataFrame, names: Sequence[str]) -> list[Column]:
-    schema = schema_of(rows)
-    return [F.expr(comparable(name, schema[name].dataType)) for name in names]
+def groupable(schema: T.StructType, names: Sequence[str]) -> str:
+    return ", ".join(comparable(name, schema[name].dataType) for name in names)
 
 
 def _connected_order(pieces: Sequence[Piece]) -> list[Piece]:

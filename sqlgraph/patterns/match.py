@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,7 +27,7 @@ from sqlgraph.values.padding import padded
 @dataclass(frozen=True)
 class Matched:
     rows: DataFrame
-    sql: str
+    explained: Callable[[], str]
     searches: bool
     columns: dict[str, str]
     """The name of each of the user's columns, by the one that it has in `rows`."""
@@ -69,7 +69,9 @@ def _compiled(scope: Scope, match: Match) -> Matched:
         id(df): table.name for table in scope.graph.tables for df in (table.df, vars(table).get("identified"))
     }
     text = "".join(part if isinstance(part, str) else names.get(id(part), "paths") for part in parts)
-    return Matched(rows, text, bool(scope.repeats), columns)
+    return Matched(
+        rows, lambda: "\n".join([*(engine() for engine in scope.engines), text]), bool(scope.repeats), columns
+    )
 
 
 def _outputs(scope: Scope, match: Match) -> dict[str, Sql]:

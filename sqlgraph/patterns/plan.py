@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.expressions.queries import Frames, Part
 from sqlgraph.patterns.expressions import compiled, conjuncts
 from sqlgraph.patterns.graphs.model import struct_sql
 from sqlgraph.patterns.join import Join, best
@@ -22,7 +23,7 @@ from sqlgraph.patterns.relations import (
 from sqlgraph.patterns.scope import Scope, Sql
 from sqlgraph.patterns.search import Search, Task, Trace, outer_reads, summed_cost
 from sqlgraph.patterns.shape import Chain, Element, Hop, Repeat, Shape
-from sqlgraph.spark.templates import Part
+from sqlgraph.values.schemas import schema_of
 
 _INEXACT = ("<", ">", "!", "NOT")
 _NEEDED_BY_MODE = {"WALK": set(), "TRAIL": {EDGE_IDS}, "ACYCLIC": {VERTICES}, "SIMPLE": {VERTICES}}
@@ -239,8 +240,8 @@ class Plan:
         rows = scope.host.query(
             join.select(items, [*own.conditions, *early, *self._restriction(chain, join)])
         )
-        rows = best(rows, list(keys), list(score), chain.path.selector == "ALL SHORTEST")
-        return join.as_piece(rows.drop(*keys, *score))
+        chosen = best(rows, schema_of(rows), list(keys), list(score), chain.path.selector == "ALL SHORTEST")
+        return join.as_piece(Frames(scope.host.spark).of(chosen).drop(*keys, *score))
 
     def _join(self, pieces: Sequence[Piece], vertices: Sequence[Element], chains: Sequence[Chain]) -> Join:
         """With the path variables of `chains`."""

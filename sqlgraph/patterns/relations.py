@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.graphs.model import ElementTable, Field, PropertyGraph, Ref, items_sql, struct_sql
 from sqlgraph.patterns.shape import Element, Hop
-from sqlgraph.spark.templates import Part
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.values.sql_text import cast
 

@@ -6,13 +6,13 @@ import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.queries import Frames, Part, Text
 from sqlgraph.options import Options
 from sqlgraph.patterns.graphs.model import Field, PropertyGraph
 from sqlgraph.patterns.shape import Chain, Element, Repeat, Shape
-from sqlgraph.spark.templates import Part
 
 Replacements = Mapping[int, tuple[int, list[Part]]]
 """For a token, the one after the run that it starts, and what takes that run's place."""
@@ -23,13 +23,20 @@ Read = tuple[str, str | None]
 
 @dataclass(frozen=True)
 class Host:
+    spark: SparkSession
     source: Source
     parts: Callable[[range, Replacements], list[Part]]
     """A span as Spark should get it."""
-    query: Callable[[list[Part]], DataFrame]
-    """Analyses a query, with the statement's parameters and CTEs."""
+    text: Callable[[list[Part]], Text]
+    """A query with the statement's parameters and CTEs."""
     options: Options
     is_rehearsal: bool
+
+    def query(self, parts: list[Part]) -> DataFrame:
+        """The same, analysed by Spark."""
+        df = Frames(self.spark).of(self.text(parts))
+        df.schema  # noqa: B018 - Connect analyses only on request.
+        return df
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,8 @@ class Sql:
 class Scope:
     def __init__(self, host: Host, graph: PropertyGraph, shape: Shape) -> None:
         self.host, self.graph, self.shape = host, graph, shape
+        self.engines: list[Callable[[], str]] = []
+        """What EXPLAIN says of each search."""
         self.repeats = [repeat for chain in shape.chains for repeat in chain.repeats]
         self.elements: dict[str, Element] = {}
         self.groups: dict[str, Repeat] = {}

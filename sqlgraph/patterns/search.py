@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.embedded.translator import Typed
+from sqlgraph.engines.interface import Engine, Kept
+from sqlgraph.engines.table_job import TableJob
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.queries import Frame, Frames, Part, Query, Selected, Text
+from sqlgraph.expressions.queries import Join as QueryJoin
+from sqlgraph.expressions.select import Select
+from sqlgraph.expressions.terms import Cast
 from sqlgraph.patterns.graphs.model import Ref, struct_sql, text_sql
 from sqlgraph.patterns.join import Join, best, groupable
 from sqlgraph.patterns.relations import COST, EDGE_IDS, EDGES, LENGTH, VERTICES, Piece, only, restriction
@@ -18,16 +23,13 @@ from sqlgraph.patterns.scope import Read, Scope, Sql
 from sqlgraph.patterns.shape import Repeat
 from sqlgraph.patterns.syntax.tree import Mode, Selector
 from sqlgraph.spark.names import name_sql
-from sqlgraph.spark.templates import Part
-from sqlgraph.storage.stored import Stored
-from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.comparing import comparable
 from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable
 
 Trace = dict[str, str]
 """What one link adds to its path, as SQL, under the names in relations.py. VERTICES leaves out its first."""
 
-_ROW_IN_PARTITION = (1 << 33) - 1
 _RAISE = "Narrow the pattern, or raise the option {}."
 
 
@@ -88,12 +90,13 @@ class Search:
         self._context = {name: self._name(f"outer{at}") for at, name in enumerate(self._outer)}
         items = {self._origin.sql: Sql([origin.sql])} | {self._context[n]: v for n, v in self._outer.items()}
         rows, self._seed_columns = scope.host.query(seeds.select(items, conditions)), list(items)
-        seed = F.struct(*groupable(rows, self._seed_columns))
+        seed = F.expr(f"struct({groupable(schema_of(rows), self._seed_columns)})")
         self._seeds = rows.withColumn("seed", seed).dropDuplicates(["seed"]).drop("seed")
         self._hops, self._conditions = [piece for piece, _ in task.hops], task.conditions
         self._repeats, self._steps = self._name("repeats"), scope.steps(repeat)
 
         self._goals: DataFrame | None = None
+        self._edges: list[DataFrame] = []
 
     def aim_at(self, goals: Join, conditions: Sequence[Sql]) -> None:
         """Stop once no better path can be found to any vertex that the far end may be."""
@@ -102,10 +105,24 @@ class Search:
 
     def run(self) -> tuple[Piece, Trace, list[Sql]]:
         """The paths, and the conditions that join them back to the outer variables."""
-        rows = self._extended(self._empty_paths(self._seeds)).limit(0)
-        if not self._scope.host.is_rehearsal:
-            with Workspace(self._seeds.sparkSession, self._options, "MATCH") as work:
-                rows = work.result(reduce(lambda one, other: one.union(other), [rows, *self._found(work)]))
+        host, trial = self._scope.host, self._extended(self._empty_paths(Frame(self._seeds)), self._hops)
+        rows = Frames(host.spark).of(trial).limit(0)
+        self._schema = schema_of(rows)
+        self._apply_edge_conditions()
+        inputs = [self._seeds, *([] if self._goals is None else [self._goals])]
+        job = TableJob(
+            host.spark,
+            self._options,
+            "MATCH",
+            self._task.repeat.most,
+            self._edges,
+            inputs,
+            self._step_expressions,
+        )
+        if host.is_rehearsal:
+            self._scope.engines.append(job.foreseen)
+        else:
+            rows = job.result(self._found)
         groups = {
             name: f"{self._steps}.{name_sql(name)}" for name, field in self._task.carried if field == ""
         }
@@ -127,71 +144,87 @@ class Search:
             [f"{comparable(column, kind)} <=> {comparable(str(text), kind)}"], value.reads | {(marker, "")}
         )
 
-    def _found(self, work: Workspace) -> list[DataFrame]:
-        repeat, pruning = self._task.repeat, self._task.pruning
-        self._read_edges_once(work)
-        paths = self._kept(work, self._seeds, [], 0)
-        paths.df = self._empty_paths(paths.df)
-        done: list[Stored] = []
-        seeds, goals = paths.rows, None if self._goals is None else work.checkpoint(self._goals)
-        with Progress(self._options, "MATCH", repeat.most) as progress:
-            while paths.metrics.get("fresh", paths.rows) and progress.steps != repeat.most:
-                count, enough = progress.steps, progress.steps >= repeat.least
-                fresh = paths.df.where(F.col(self._repeats) == count)
-                longer = self._extended(work.lookup(fresh, paths.bytes))
-                if pruning is not None:
-                    keys, score = [*self._seed_columns, self._current.sql], [self._name(COST), self._repeats]
-                    longer = best(longer.union(paths.df) if enough else longer, keys, score, "ALL" in pruning)
-                done += [paths] if enough and pruning is None else []
-                previous, paths = paths, self._kept(work, longer, done, count + 1)
-                if previous not in done:
-                    work.release(previous)
-                if paths.metrics["fresh"] and (count + 1) * len(self._hops) > self._options.match_max_hops:
-                    limit = self._options.match_max_hops
-                    raise SqlGraphError(
-                        f"Paths go on past {limit:,} edges. {_RAISE.format('match_max_hops')}"
-                    )
-                progress.step(paths.metrics["fresh"])
-                if goals and count + 1 >= repeat.least and self._is_settled(work, paths, seeds, goals):
-                    break
-        return [stored.df.where(F.col(self._repeats) >= repeat.least) for stored in (*done, paths)]
+    def _step_expressions(self) -> list[Typed]:
+        """Each condition and cost that is left to the search, and then a whole step with Spark's types."""
+        host, paths = self._scope.host, self._empty_paths(Frame(self._seeds))
+        join, names = self._join(paths, self._hops), self._schema.names
+        typed = [
+            Typed(repr(host.source.written(value.span)), None, host.text(join.select({"value": value}, [])))
+            for value in (*self._conditions, *self._task.costs)
+            if value.span is not None
+        ]
+        whole = self._extended(paths, self._hops).select(f"struct({', '.join(names)}) AS path")
+        return [*typed, Typed("the pattern", nullable(self._schema), whole)]
 
-    def _is_settled(self, work: Workspace, paths: Stored, seeds: int, goals: Stored) -> bool:
+    def _found(self, engine: Engine, edges: Sequence[Kept], inputs: Sequence[Kept]) -> Query:
+        repeat, pruning, progress = self._task.repeat, self._task.pruning, engine.progress
+        hops = [replace(piece, parts=[rows]) for piece, rows in zip(self._hops, edges, strict=True)]
+        seeds, *goals = inputs
+        done: list[Kept] = []
+        paths = self._kept(engine, self._typed(self._empty_paths(seeds)), done, [], 0)
+        while paths.marked_rows and progress.steps != repeat.most:
+            count, enough = progress.steps + 1, progress.steps >= repeat.least
+            longer = self._extended(paths.marked, hops)
+            if pruning is not None:
+                keys, score = [*self._seed_columns, self._current.sql], [self._name(COST), self._repeats]
+                longer = best(
+                    longer.union(paths) if enough else longer, self._schema, keys, score, "ALL" in pruning
+                )
+            done += [paths] if enough and pruning is None else []
+            paths = self._kept(engine, longer, done, [] if paths in done else [paths], count)
+            if paths.marked_rows and count * len(hops) > (limit := self._options.match_max_hops):
+                raise SqlGraphError(f"Paths go on past {limit:,} edges. {_RAISE.format('match_max_hops')}")
+            engine.report(paths.marked_rows)
+            if goals and count >= repeat.least and self._is_settled(engine, paths, seeds.rows, goals[0]):
+                break
+        found = self._typed(paths.union(*done)).where(f"{self._repeats} >= {repeat.least}")
+        return self._arrived(found, goals[0]) if goals else found
+
+    def _is_settled(self, engine: Engine, paths: Kept, seeds: int, goals: Kept) -> bool:
         if paths.rows < seeds * goals.rows:
             return False
-        is_goal = F.expr(f"{self._ids.id(self._current)} = {self._name('goal')}")
-        arrived = paths.df.join(work.lookup(goals.df, goals.bytes), is_goal, "left_semi")
-        costs = arrived.groupBy(*groupable(arrived, self._seed_columns), self._current.sql).agg(
-            F.min(self._name(COST)).alias("cost")
-        )
-        pairs, dearest = costs.agg(F.count("*"), F.max("cost")).collect()[0]
+        keys = groupable(self._schema, [*self._seed_columns, self._current.sql])
+        costs: list[Part] = [
+            f"SELECT min({self._name(COST)}) AS cost FROM ",
+            self._arrived(paths, goals),
+            f" GROUP BY {keys}",
+        ]
+        ((pairs, dearest),) = engine.rows(Text(["SELECT count(*), max(cost) FROM (", *costs, ")"]))
         return bool(pairs == seeds * goals.rows and (dearest or 0) <= (paths.metrics["cheapest"] or 0))
 
-    def _kept(self, work: Workspace, rows: DataFrame, done: Sequence[Stored], count: int) -> Stored:
-        limit = self._options.match_max_rows
-        problem = f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
-        # A task that is past the limit on its own stops there, instead of filling the disk first.
-        within = F.monotonically_increasing_id().bitwiseAND(_ROW_IN_PARTITION) < limit
-        guarded = rows.where(F.assert_true(within, problem).isNull())
-        metrics = {
-            "fresh": F.expr(f"count_if({self._repeats} = {count})"),
-            "cheapest": F.expr(f"min({self._name(COST)}) FILTER (WHERE {self._repeats} = {count})"),
-        }
-        stored = work.checkpoint(guarded, metrics if count else {})
-        if stored.rows + sum(earlier.rows for earlier in done) > limit:
-            raise SqlGraphError(problem)
-        return stored
+    def _arrived(self, paths: Query, goals: Kept) -> Query:
+        is_goal = f"{self._ids.id(self._current)} = {self._name('goal')}"
+        return Selected(paths, Select(), [QueryJoin(goals, "left_semi", is_goal)])
 
-    def _read_edges_once(self, work: Workspace) -> None:
-        """With the conditions applied that need no path."""
+    def _kept(
+        self, engine: Engine, rows: Query, done: Sequence[Kept], replacing: Sequence[Kept], count: int
+    ) -> Kept:
+        limit, is_fresh = self._options.match_max_rows, f"{self._repeats} = {count}"
+        problem = f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
+        metrics = {"cheapest": f"min({self._name(COST)}) FILTER (WHERE {is_fresh})"}
+        kept = engine.keep(engine.capped(rows, limit, problem), is_fresh, metrics, replacing)
+        if kept.rows + sum(earlier.rows for earlier in done) > limit:
+            raise SqlGraphError(problem)
+        return kept
+
+    def _apply_edge_conditions(self) -> None:
+        """Those that need no path. Spark applies them as it reads the edges, once."""
         for at, piece in enumerate(self._hops):
             join = Join(self._scope, [piece])
             covered = [condition for condition in self._conditions if join.covers(condition)]
-            rows = work.checkpoint(self._scope.host.query(join.select(join.raw_columns(), covered)))
-            self._hops[at] = join.as_piece(rows.df)
+            self._edges.append(rows := self._scope.host.query(join.select(join.raw_columns(), covered)))
+            self._hops[at] = join.as_piece(rows)
             self._conditions = [c for c in self._conditions if not any(c is applied for applied in covered)]
 
-    def _empty_paths(self, seeds: DataFrame) -> DataFrame:
+    def _typed(self, paths: Query) -> Query:
+        return paths.select(
+            {field.name: Cast(field.name, nullable(field.dataType)) for field in self._schema}
+        )
+
+    def _join(self, paths: Query, hops: Sequence[Piece]) -> Join:
+        return Join(self._scope, [Piece([paths], [], [(self._near, self._current)], self._context), *hops])
+
+    def _empty_paths(self, seeds: Query) -> Query:
         values = {
             self._current.sql: self._as_current(self._origin),
             self._repeats: "0",
@@ -200,13 +233,10 @@ class Search:
         first = {VERTICES: self._ids.id(self._origin), EDGE_IDS: "", EDGES: ""}
         values |= {self._name(name): f"array({first[name]})" for name in first if name in self._task.wants}
         values |= {self._steps: "array()"} if self._task.carried else {}
-        return seeds.selectExpr("*", *(f"{value} AS {name}" for name, value in values.items()))
+        return seeds.select("*", values)
 
-    def _extended(self, paths: DataFrame) -> DataFrame:
-        task, name = self._task, self._name
-        join = Join(
-            self._scope, [Piece([paths], [], [(self._near, self._current)], self._context), *self._hops]
-        )
+    def _extended(self, paths: Query, hops: Sequence[Piece]) -> Query:
+        task, name, join = self._task, self._name, self._join(paths, hops)
         items = {column: Sql([column]) for column in self._seed_columns}
         items[self._current.sql] = Sql([self._as_current(join.refs[self._far])])
         items[self._repeats] = Sql([f"{self._repeats} + 1"])
@@ -222,8 +252,12 @@ class Search:
             ]
             step = ["array(struct(", *[part for field in fields for part in (", ", *field)][1:], "))"]
             items[self._steps] = Sql(self._grown(self._steps, step).parts, task.carried)
-        longer = self._scope.host.query(join.select(items, self._conditions))
-        return longer.where(restriction(task.mode, name(VERTICES), name(EDGE_IDS)))
+        longer = self._scope.host.text(join.select(items, self._conditions))
+        return (
+            longer
+            if task.mode == "WALK"
+            else longer.where(restriction(task.mode, name(VERTICES), name(EDGE_IDS)))
+        )
 
     def _grown(self, column: str, arrays: Sequence[Part]) -> Sql:
         return Sql(

@@ -1,105 +1,120 @@
-"""The queries of a Pregel program, written as SQL: the counterpart of core/program.py."""
+"""The queries of a Pregel program. Both engines run them, and a rendered script writes them out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from sqlgraph.expressions.checking import ROOTS, Expression
-from sqlgraph.pregel.program import ACTIVE_ENDS, Program
-from sqlgraph.spark.names import name_sql
-from sqlgraph.tables.keys import ENDS
-from sqlgraph.triplets.messages_sql import merged_sql, sent_sql, with_sql
-from sqlgraph.values.sql_text import cast_sql, expression_sql
+from pyspark.sql import types as T
 
-_ALIASES = {"src": "s", "edge": "e", "dst": "d"}
+from sqlgraph.expressions.checking import Expression, columns_read
+from sqlgraph.expressions.queries import How, Join, Query, Selected, Update
+from sqlgraph.expressions.select import Item, Select, items_of
+from sqlgraph.expressions.terms import Cast, Ref, Value, When, as_text
+from sqlgraph.pregel.definition import Definition
+from sqlgraph.triplets.messages import Sender, merged
 
 
-class SuperstepSql:
-    """`state` and `edges` are the names of the tables that hold them."""
+@dataclass(frozen=True)
+class WorkingNames:
+    active: str
+    until: str
+    receiver: str
+    msg: str
 
-    def __init__(self, program: Program, state: str, edges: str) -> None:
-        self._program, self._state, self._edges = program, state, edges
-        self._carried = [name_sql(name) for name in program.carried]
 
-    def initial_state(self, vertices: str) -> str:
-        program = self._program
-        state = [
-            f"{cast_sql(first, program.types[n])} AS {name_sql(n)}" for n, first in program.state.items()
-        ]
-        return select_sql([*self._carried, *state, f"TRUE AS {program.active}"], vertices)
+@dataclass(frozen=True, eq=False)
+class SuperstepQueries:
+    """A state has `id` and the other `carried` vertex columns, then `types`, then a mark for the active."""
 
-    def after_initial_message(self) -> str:
-        program, message = self._program, self._program.definition.initial_message
+    definition: Definition
+    names: WorkingNames
+    carried: Sequence[str]
+    types: Mapping[str, T.DataType]
+    sent_type: T.DataType = field(default_factory=T.NullType)
+    initial_type: T.DataType = field(default_factory=T.NullType)
+
+    def first_values(self) -> dict[str, Value]:
+        """The first state's columns after `id`, over the vertices."""
+        values: dict[str, Value] = {name: Ref(name) for name in self.carried[1:]}
+        values |= {name: Cast(first, self.types[name]) for name, first in self.definition.state.items()}
+        return values | {self.names.active: "TRUE"}
+
+    def with_initial_message(self, state: Query) -> Query:
+        message = self.definition.initial_message
         assert message is not None
-        first = f"{cast_sql(message, program.initial_type)} AS {program.msg}"
-        source = select_sql(["*", first], self._state + self._totals([message, *program.update.values()]))
-        return with_sql({"pregel_first": source}, self._updated("pregel_first", None))
+        items = (Item("*"), Item(Cast(message, self.initial_type), self.names.msg))
+        totals = self.totals(state, [message, *self.definition.update.values()])
+        return Selected(state, Select(items=items), totals, label="first")
 
-    def has_messages(self) -> str:
-        return with_sql(self._sending(), "SELECT count(msg) > 0 FROM pregel_sent")
+    def after_initial_message(self, state: Query) -> Query:
+        return Selected(self.with_initial_message(state), self._all_updated)
 
-    def next_state(self) -> str:
-        program = self._program
-        inbox = merged_sql("pregel_sent", program.receiver, {program.msg: program.definition.agg})
-        source = f"{self._state}\nLEFT JOIN pregel_inbox ON id = {program.receiver}"
-        received = None if program.definition.update_all else f"{program.receiver} IS NOT NULL"
-        updated = self._updated(source + self._totals(list(program.update.values())), received)
-        return with_sql(self._sending() | {"pregel_inbox": inbox}, updated)
+    def sent(self, triplets: Query, state: Query) -> Query:
+        return self._send(triplets, self._totals_of(state, self._read_by_messages))
 
-    def until(self) -> str | None:
-        program, until = self._program, self._program.definition.until
-        if until is None:
-            return None
-        items = [*self._aggregates([until]), f"{expression_sql(until)} AS {program.until}"]
-        return with_sql(
-            {"pregel_stop": select_sql(items, self._state)},
-            f"SELECT {program.until} IS TRUE FROM pregel_stop",
-        )
+    def inbox(self, sent: Query) -> Query:
+        return merged(sent, self.names.receiver, {self.names.msg: self.definition.agg})
 
-    def _sending(self) -> dict[str, str]:
-        program, definition = self._program, self._program.definition
-        active_ends = () if definition.update_all else ACTIVE_ENDS[definition.active_direction]
-        source = f"{self._edges} AS e"
-        for end in ENDS:
-            if end in active_ends or set(program.reads.of(end)) - {"id"}:
-                source += f"\nJOIN {self._state} AS {_ALIASES[end]} ON {_ALIASES[end]}.id = e.{end}"
-        if active_ends:
-            operator = " OR " if definition.active_direction == "either" else " AND "
-            source += "\nWHERE " + operator.join(f"{_ALIASES[end]}.{program.active}" for end in active_ends)
-        structs = [
-            f"struct({', '.join(_field(root, name) for name in program.reads.of(root))}) AS {root}"
-            for root in ROOTS
-            if program.reads.of(root)
+    def with_inbox(self, state: Query, inbox: Query, clauses: Select, how: How = "right") -> Selected:
+        # Spark copies the plan on the right of a self-join, and the inbox may be several supersteps deep.
+        joins = [
+            Join(state, how, f"id = {self.names.receiver}"),
+            *self._totals_of(state, self._read_by_updates),
         ]
-        triplets = "pregel_triplets" + self._totals(definition.messages.expressions())
-        return {
-            "pregel_triplets": select_sql(structs, source),
-            "pregel_sent": sent_sql(definition.messages, program.sent_type, triplets),
-        }
+        return Selected(inbox, clauses, joins)
 
-    def _updated(self, source: str, received: str | None) -> str:
-        """`received` is None where every vertex is updated."""
-        program, state = self._program, {name: name_sql(name) for name in self._program.state}
-        for name, expression in program.update.items():
-            new = cast_sql(expression, program.types[name])
-            value = new if received is None else f"CASE WHEN {received} THEN {new} ELSE {state[name]} END"
-            state[name] = f"{value} AS {state[name]}"
-        return select_sql(
-            [*self._carried, *state.values(), f"{received or 'TRUE'} AS {program.active}"], source
-        )
+    def next_state(self, state: Query, inbox: Query) -> Query:
+        if self.definition.update_all:
+            return self.with_inbox(state, inbox, self._all_updated)
+        changed = [
+            at for at, name in enumerate([*self.carried, *self.types]) if name in self.definition.update
+        ]
+        whole = self.with_inbox(state, inbox, self._receivers_updated)
+        return Update(whole, self.with_inbox(state, inbox, self._all_updated, "inner"), changed)
 
-    def _aggregates(self, readers: Sequence[Expression | None]) -> list[str]:
-        read = self._program.aggregates_read_by(readers)
-        return [f"{expression_sql(value)} AS {name_sql(name)}" for name, value in read.items()]
+    @cached_property
+    def stop_metrics(self) -> dict[str, Value]:
+        """Aggregates over a state, among which `until` says whether to stop."""
+        until = self.definition.until
+        # Spark lets an item of a select list read the ones before it.
+        return {} if until is None else {**self.aggregates_read_by([until]), self.names.until: until}
 
-    def _totals(self, readers: Sequence[Expression | None]) -> str:
-        items = self._aggregates(readers)
-        return f"\nCROSS JOIN (SELECT {', '.join(items)} FROM {self._state})" if items else ""
+    def totals(self, state: Query, readers: Iterable[Expression | None]) -> list[Join]:
+        """The aggregates that these expressions read."""
+        return self._totals_of(state, self.aggregates_read_by(readers))
 
+    def aggregates_read_by(self, readers: Iterable[Expression | None]) -> dict[str, Expression]:
+        aggregates = self.definition.aggregates or {}
+        return {name: aggregates[name] for name in columns_read(map(as_text, readers), list(aggregates))}
 
-def select_sql(items: Sequence[str], source: str) -> str:
-    return "SELECT\n  " + ",\n  ".join(items) + f"\nFROM {source}"
+    def _totals_of(self, state: Query, aggregates: Mapping[str, Expression]) -> list[Join]:
+        return [Join(state.totals(aggregates), "cross")] if aggregates else []
 
+    @cached_property
+    def _read_by_messages(self) -> dict[str, Expression]:
+        return self.aggregates_read_by(self.definition.messages.expressions())
 
-def _field(root: str, name: str) -> str:
-    return f"e.{root} AS id" if root != "edge" and name == "id" else f"{_ALIASES[root]}.{name_sql(name)}"
+    @cached_property
+    def _read_by_updates(self) -> dict[str, Expression]:
+        return self.aggregates_read_by(self.definition.update.values())
+
+    @cached_property
+    def _send(self) -> Sender:
+        return self.definition.messages.sender(self.sent_type)
+
+    @cached_property
+    def _all_updated(self) -> Select:
+        return self._updated(None)
+
+    @cached_property
+    def _receivers_updated(self) -> Select:
+        return self._updated(f"{self.names.receiver} IS NOT NULL")
+
+    def _updated(self, condition: str | None) -> Select:
+        values: dict[str, Value] = {name: Ref(name) for name in [*self.carried, *self.types]}
+        for name, expression in self.definition.update.items():
+            new = Cast(expression, self.types[name])
+            values[name] = new if condition is None else When(condition, new, values[name])
+        return Select(items=items_of(values | {self.names.active: condition or "TRUE"}))

@@ -1,4 +1,4 @@
-"""The only module that uses PySpark's private API.
+"""PySpark's private API, apart from its Arrow types and the trees of its Columns.
 
 Spark Connect has none of it and some platforms forbid it, so each function answers None or False
 where it cannot help, and its caller falls back on the public API.

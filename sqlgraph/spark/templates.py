@@ -6,7 +6,7 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
 
@@ -14,9 +14,6 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.spark import capabilities, internals
 from sqlgraph.spark.names import distinct_plan
 from sqlgraph.spark.temporary_views import lasting_view, view_while_used
-
-Part: TypeAlias = str | DataFrame
-"""SQL text, or a DataFrame that stands for a table in it."""
 
 _IN_WHEEL, _IN_CHECKOUT = Path(__file__).parents[1] / "_templates", Path(__file__).parents[2] / "sql"
 _FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
@@ -39,13 +36,18 @@ def step_texts(folder: str) -> list[str]:
 
 def run_template(spark: SparkSession, name: str, /, **arguments: Any) -> DataFrame:
     """The lazy result of sql/`name`.sql. DataFrames bind `IDENTIFIER(:table)`, and values `:value`."""
+    return run_sql(spark, *template_parts(name, arguments))
+
+
+def template_parts(name: str, arguments: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+    """Its text with the tables in their places, and the values of its other markers."""
     pieces = re.split(r"IDENTIFIER\(:(\w+)\)", template_text(name))
     parts = [arguments[piece] if at % 2 else piece for at, piece in enumerate(pieces)]
-    return run_sql(spark, parts, {key: value for key, value in arguments.items() if key not in pieces[1::2]})
+    return parts, {key: value for key, value in arguments.items() if key not in pieces[1::2]}
 
 
 def run_sql(
-    spark: SparkSession, parts: Sequence[Part], values: Mapping[str, Any], *, lasting: bool = False
+    spark: SparkSession, parts: Sequence[str | DataFrame], values: Mapping[str, Any], *, lasting: bool = False
 ) -> DataFrame:
     """`lasting` is for a statement that keeps its text, and so needs its tables to keep their names."""
     tables = {f"table_{id(part)}": adopted(part, spark) for part in parts if not isinstance(part, str)}

@@ -10,7 +10,7 @@ from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.patterns.graphs.definition import Definition, Finder
 from sqlgraph.patterns.syntax.parse_definition import parse_definition
 from sqlgraph.spark.transfer.arrow import from_arrow
-from sqlgraph.statements.property_graphs import as_property_graph, named_graph
+from sqlgraph.statements.property_graphs import for_patterns, named_graph
 from sqlgraph.tables import views
 
 _VERBS = ("CREATE OR REPLACE", "CREATE", "DROP", "DESCRIBE", "DESC", "ALTER")
@@ -55,7 +55,7 @@ def run_command(spark: SparkSession, cursor: Cursor, find: Finder) -> DataFrame 
 
 
 def _description(spark: SparkSession, name: str) -> DataFrame:
-    found, graph = views.find_view(spark, name), as_property_graph(named_graph(spark, name))
+    found, graph = views.find_view(spark, name), for_patterns(named_graph(spark, name))
     keys = {a: ", ".join(t.key) for a, t in found.tables.items()} if isinstance(found, Definition) else {}
     rows = [
         {

@@ -12,8 +12,8 @@ from pyspark.sql import SparkSession
 
 from sqlgraph.errors import SqlGraphError, did_you_mean, listing
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.queries import run_text
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
-from sqlgraph.spark.templates import run_sql
 from sqlgraph.statements.calls import find_calls
 
 _POSITION = re.compile(r"\(line (\d+), pos(ition)? (\d+)\)")
@@ -63,7 +63,7 @@ def _syntax_error(
     # The stray parenthesis makes sure that this text fails too, and so never runs.
     with suppress(*SPARK_ERRORS):
         try:
-            run_sql(spark, [f"{lead}\n{text}\n)"], values)
+            run_text(spark, [f"{lead}\n{text}\n)"], values)
         except ParseException as again:
             if position := _POSITION.search(str(again)):
                 lines_before = text.split("\n")[: int(position[1]) - 2]

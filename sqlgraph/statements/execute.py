@@ -13,10 +13,10 @@ from pyspark.sql import DataFrame, SparkSession
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.queries import Part, run_text
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changed
 from sqlgraph.spark.failures import summary
-from sqlgraph.spark.templates import Part, run_sql
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
@@ -113,7 +113,7 @@ def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: 
     values = rewriter.values(parts)
     lasting = not prefix and _keeps_its_text(source, span)
     with diagnosed(context.spark, source, span, context.ours, values):
-        df = run_sql(context.spark, parts, values, lasting=lasting)
+        df = run_text(context.spark, parts, values, lasting=lasting)
         df.schema  # noqa: B018 - Connect analyses only on request.
     return df
 

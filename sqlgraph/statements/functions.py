@@ -16,10 +16,9 @@ from sqlgraph.engines.run import Rehearsed
 from sqlgraph.errors import SqlGraphError, listing, require_known
 from sqlgraph.graph import Graph, rehearsal_of, tables_of
 from sqlgraph.spark.templates import step_texts, template_text
-from sqlgraph.statements.script import render_pregel
-from sqlgraph.triplets.messages import Messages
-from sqlgraph.triplets.messages_sql import aggregate_messages_sql
-from sqlgraph.triplets.triplets_sql import table_names
+from sqlgraph.statements.scripts import render_pregel
+from sqlgraph.triplets.messages import Messages, aggregate_messages_sql
+from sqlgraph.triplets.named_tables import table_names
 
 Arguments = Mapping[str, Any]
 
@@ -90,7 +89,16 @@ def _messages_sql(graph: Graph, arguments: Arguments) -> str:
 
 def _pregel_sql(graph: Graph, arguments: Arguments) -> str:
     vertices, edges = table_names(tables_of(graph), None, None)
-    return render_pregel(graph, result="result", vertices=vertices, edges=edges, **arguments)
+    try:
+        rehearsal_of(graph).pregel(**arguments)
+    except Rehearsed as rehearsed:
+        engine = rehearsed.engine()
+    try:
+        return (
+            f"{engine}\n{render_pregel(graph, result='result', vertices=vertices, edges=edges, **arguments)}"
+        )
+    except SqlGraphError as error:  # Such as for a Python UDF.
+        return f"{engine}\n-- {error}"
 
 
 def table_functions() -> dict[str, TableFunction]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 from pyspark.sql import DataFrame, SparkSession
@@ -11,22 +11,21 @@ from pyspark.sql import functions as F
 from sqlgraph.caching.recipe import Recipe
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.lexer import Source
-from sqlgraph.graph import Graph, graph_of, recipe_of, tables_of
+from sqlgraph.expressions.queries import run_text
+from sqlgraph.graph import Graph, graph_of, recipe_of
 from sqlgraph.patterns.graphs.definition import Definition
-from sqlgraph.patterns.graphs.model import ElementTable, Field, Property, PropertyGraph, merged_fields
+from sqlgraph.patterns.graphs.model import Field, PropertyGraph, merged_fields
+from sqlgraph.patterns.graphs.plain import as_property_graph
 from sqlgraph.patterns.relations import vertex_rows
 from sqlgraph.patterns.syntax.parse_pattern import parse_label
 from sqlgraph.patterns.syntax.tree import Label
 from sqlgraph.spark.names import column, quote
 from sqlgraph.spark.session import default_session
-from sqlgraph.spark.templates import run_sql
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, ID
-from sqlgraph.tables.standard import GraphTables, Snapshot, standard_tables
+from sqlgraph.tables.standard import GraphTables, standard_tables
 from sqlgraph.tables.views import find_view
-from sqlgraph.values.padding import width_of, with_width
-from sqlgraph.values.schemas import schema_of
-from sqlgraph.values.types import nullable
+from sqlgraph.values.padding import with_width
 
 Labels = str | Sequence[str] | None
 
@@ -71,7 +70,7 @@ def as_graph(graph: Graph | PropertyGraph) -> Graph:
 def _tables(graph: PropertyGraph) -> GraphTables:
     fields = list(merged_fields(graph.vertices, graph.folded, ["id"]).values())
     rows = vertex_rows(graph, graph.vertices, fields, complete=True, tagged=True)
-    vertices = run_sql(graph.spark, rows, {}).toDF("id", *(field.name for field in fields))
+    vertices = run_text(graph.spark, rows, {}).toDF("id", *(field.name for field in fields))
     parts = [_selected(table.df, graph.edge_row(table)) for table in graph.edges]
     edges = (
         reduce(lambda a, b: a.union(b), parts) if parts else vertices.selectExpr("id src", "id dst").limit(0)
@@ -89,39 +88,8 @@ def _with_widths(df: DataFrame, fields: Iterable[Field]) -> DataFrame:
     return df.select(*[with_width(column(n), n, widths.get(n)) for n in df.columns]) if widths else df
 
 
-def as_property_graph(graph: Graph | PropertyGraph) -> PropertyGraph:
-    if isinstance(graph, PropertyGraph):
-        return graph
-
-    def read_once(snapshot: Snapshot) -> PropertyGraph:
-        return _property_graph(recipe_of(graph).settled(snapshot, rereads=True), None)
-
-    return _property_graph(tables_of(graph), read_once)
-
-
-def _property_graph(
-    tables: GraphTables, read_once: Callable[[Snapshot], PropertyGraph] | None
-) -> PropertyGraph:
-    rows = tables.all_vertices() if tables.defaults else tables.vertices
-    complete = tables.is_complete or bool(tables.defaults)
-    df, properties = _standard(rows, {"key": "id"}, "id")
-    vertices = ElementTable("vertices", (), df, properties, is_complete=complete)
-    keys = {"src": "src", "dst": "dst"} | (
-        {} if tables.check.edge_id is None else {"key": tables.check.edge_id}
-    )
-    edges = ElementTable("edges", (), *_standard(tables.edges, keys, None), (vertices, vertices))
-    return PropertyGraph(tables.spark, (vertices,), (edges,), tables.checks, False, read_once)
-
-
-def _standard(df: DataFrame, keys: dict[str, str], id: str | None) -> tuple[DataFrame, tuple[Property, ...]]:
-    properties = tuple(
-        Property(
-            field.name, f"p{at}", nullable(field.dataType), "" if field.name == id else None, width_of(field)
-        )
-        for at, field in enumerate(schema_of(df))
-    )
-    names = keys | {given.column: given.name for given in properties}
-    return df.select(*[column(name).alias(plain) for plain, name in names.items()]), properties
+def for_patterns(graph: Graph | PropertyGraph) -> PropertyGraph:
+    return as_property_graph(recipe_of(graph)) if isinstance(graph, Graph) else graph
 
 
 def _selected(df: DataFrame, values: dict[str, str]) -> DataFrame:

@@ -15,18 +15,18 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, require_known
 from sqlgraph.expressions.lexer import PlacedError, Source
+from sqlgraph.expressions.queries import Part, Text, run_text
 from sqlgraph.graph import Graph
 from sqlgraph.options import Options, changed
+from sqlgraph.patterns.from_python import read_expressions_with
 from sqlgraph.patterns.graphs.model import PropertyGraph
-from sqlgraph.patterns.match import Matched, matched
+from sqlgraph.patterns.match import matched
 from sqlgraph.patterns.scope import Host, Replacements
 from sqlgraph.patterns.syntax.parse_pattern import parse_graph_table
-from sqlgraph.patterns.syntax.tree import Match
-from sqlgraph.spark.templates import Part, run_sql
 from sqlgraph.statements.calls import Argument, Call, Scope, arguments_of, call_at, find_calls, needed_ctes
 from sqlgraph.statements.diagnosis import diagnosed
 from sqlgraph.statements.functions import TableFunction, table_functions
-from sqlgraph.statements.property_graphs import as_graph, as_property_graph, named_graph, narrowed
+from sqlgraph.statements.property_graphs import as_graph, for_patterns, named_graph, narrowed
 from sqlgraph.tables.inputs import as_input, is_table
 
 MOST_NESTED_CALLS = 20
@@ -119,16 +119,18 @@ class Rewriter:
             check()
         return at + 4, [given.as_given]
 
-    def match(self, graph: Graph | PropertyGraph, match: Match, span: range, scope: Scope) -> Matched:
-        options = graph.options if isinstance(graph, Graph) else Options()
-        host = Host(
-            self._source,
-            lambda inner, also: self.parts(inner, scope, also=also),
-            lambda parts: self._analysed(self._within_ctes(parts, span, scope)),
-            changed(options, dict(self._context.options)),
-            self._rehearsal,
-        )
-        return matched(host, as_property_graph(graph), match, self._context.args)
+    def host(self, span: range, scope: Scope, options: Options) -> Host:
+        """For a pattern that stands in `span`."""
+
+        def text(parts: list[Part]) -> Text:
+            whole = self._within_ctes(parts, span, scope)
+            return Text(whole, self.values(whole))
+
+        def parts(inner: range, also: Replacements) -> list[Part]:
+            return self.parts(inner, scope, also=also)
+
+        options = changed(options, dict(self._context.options))
+        return Host(self._context.spark, self._source, parts, text, options, self._rehearsal)
 
     def _evaluate(self, call: Call) -> Evaluated:
         if call.span not in self.evaluated:
@@ -139,10 +141,11 @@ class Rewriter:
 
     def _graph_table(self, call: Call) -> Evaluated:
         graph, match = parse_graph_table(self._source, call.span)
-        found = self.match(
-            self._graph(graph, call.scope), match, range(graph.stop, call.span.stop), call.scope
-        )
-        return Evaluated(call.name, found.rows, found.searches, lambda: found.sql)
+        given = self._graph(graph, call.scope)
+        options = given.options if isinstance(given, Graph) else Options()
+        host = self.host(range(graph.stop, call.span.stop), call.scope, options)
+        found = matched(host, for_patterns(given), match, self._context.args)
+        return Evaluated(call.name, found.rows, found.searches, found.explained)
 
     def _function(self, call: Call) -> Evaluated:
         function = self._context.functions[call.name]
@@ -263,7 +266,7 @@ class Rewriter:
         return parts
 
     def _analysed(self, parts: list[Part]) -> DataFrame:
-        df = run_sql(self._context.spark, parts, self.values(parts))
+        df = run_text(self._context.spark, parts, self.values(parts))
         df.schema  # noqa: B018 - Connect analyses only on request.
         return df
 
@@ -298,6 +301,15 @@ class Rewriter:
         if len(rows) != 1:
             raise source.error(span.start, "Expected one value.")
         return dict(rows[0][0]) if is_map and rows[0][0] is not None else rows[0][0]
+
+
+@read_expressions_with
+def _host_of_a_whole_text(
+    spark: SparkSession, source: Source, args: Mapping[str, Any], options: Options
+) -> Host:
+    return Rewriter(Context(spark, source, args, {}), rehearsal=False).host(
+        range(len(source.tokens)), (), options
+    )
 
 
 def table_marker(source: Source, at: int) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 
 from pyspark.sql import DataFrame, SparkSession
@@ -17,14 +18,18 @@ _FEWEST_ROWS_IN_A_PARTITION = 100_000
 _MOST_ROWS_IN_A_PARTITION = 5_000_000
 _USUAL_ROW_BYTES = 64
 TINY_BYTES = 1 << 20
+FEW_PARTITIONS = 4
+"""Up to this many, a vertex has enough edges in each that their partial results are worth combining."""
 
 
-class Planning:
-    def __init__(self, spark: SparkSession, options: Options) -> None:
-        self.spark, self.options = spark, options
-        self._live: list[Stored] = []
+class Planner:
+    def __init__(self, spark: SparkSession, options: Options, live: Collection[Stored]) -> None:
+        """`live` is the working data, as it comes and goes."""
+        self._spark, self._options, self._live = spark, options, live
         self._edge_rows: int | None = None
         self._merges_numbers = False
+        self.keeps_partitioning = False
+        """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
 
     def tune(self, edge_rows: int) -> None:
         """From here on, queries read only what was materialised, and get settings for so many edges."""
@@ -40,6 +45,10 @@ class Planning:
         if self._edge_rows is None:
             return df
         return self._tuning.applied(df, self._shuffle_partitions(), self._merges_numbers)
+
+    def plainly_tuned(self, leaf: DataFrame) -> DataFrame:
+        """The same for rows that need no shuffle."""
+        return self._tuning.applied(leaf, 1)
 
     def shuffles_into(self, partitions: int) -> bool:
         """Whether a tuned query is known to shuffle into this many partitions without being told."""
@@ -62,9 +71,9 @@ class Planning:
 
     def partitions(self, rows: int) -> int:
         """Enough to keep the cluster busy and each partition in memory, and no more: tasks cost time."""
-        if self.options.partitions is not None:
-            return int(self.options.partitions)
-        cores, fewest = settings.parallelism(self.spark), self.fewest_partitions(rows)
+        if self._options.partitions is not None:
+            return int(self._options.partitions)
+        cores, fewest = settings.parallelism(self._spark), self.fewest_partitions(rows)
         if fewest > cores:  # The last wave of tasks should fill the cores too.
             return cores * math.ceil(fewest / cores)
         return max(fewest, min(cores, rows // _FEWEST_ROWS_IN_A_PARTITION))
@@ -74,12 +83,12 @@ class Planning:
 
     @cached_property
     def _tuning(self) -> Tuning:
-        return Tuning(self.spark)
+        return Tuning(self._spark)
 
     @cached_property
     def _most_to_broadcast(self) -> float:
         """A broadcast passes through the driver."""
-        return min(self.options.broadcast_max_bytes, settings.max_result_bytes(self.spark) / 2)
+        return min(self._options.broadcast_max_bytes, settings.max_result_bytes(self._spark) / 2)
 
     def _shuffle_partitions(self) -> int:
         sizes = [max(stored.rows, stored.bytes // _USUAL_ROW_BYTES) for stored in self._live]

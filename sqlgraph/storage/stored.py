@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from pyspark.sql import Column, DataFrame
+from pyspark.sql.types import StructType
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.spark.cleanup import Release
 
-Metrics = Mapping[str, Column]
+Metrics = Mapping[str, Column | Callable[[StructType], Column]]
+"""Aggregates by name. One that depends on the rows' types is a function of those."""
 
 
 class WorkingDataLost(SqlGraphError):

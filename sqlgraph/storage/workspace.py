@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import re
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, partial
 from types import TracebackType
 from weakref import WeakSet
@@ -23,7 +23,7 @@ from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage.background import BackgroundJob
 from sqlgraph.storage.lazy_cache import LazyCache
-from sqlgraph.storage.planning import TINY_BYTES, Planning
+from sqlgraph.storage.planning import TINY_BYTES, Planner
 from sqlgraph.storage.reliable import Storage, reliable_storage
 from sqlgraph.storage.resume import ResumeFolder
 from sqlgraph.storage.storable import cacheable, restored, storable, stored_schema
@@ -37,23 +37,21 @@ _log = logging.getLogger("sqlgraph")
 _sessions_seen: WeakSet[SparkSession] = WeakSet()
 
 
-class Workspace(Planning):
+class Workspace:
     """Owns all that a run materialises, and releases it when the `with` block ends, however it ends."""
 
     def __init__(
         self, spark: SparkSession, options: Options, name: str, level: StorageLevel | None = None
     ) -> None:
-        super().__init__(spark, options)
-        self.name, self.level = name, level
+        self.spark, self.options, self.name, self.level = spark, options, name, level
+        self._live: list[Stored] = []
+        self.planner = Planner(spark, options, self._live)
         self._releases: list[cleanup.Release] = []
         self._background: list[BackgroundJob] = []
         self._borrowed: set[Stored] = set()
-        """Another workspace's data that a result depends on."""
         self.resume_folder: ResumeFolder | None = None
         self.results_deleted = threading.Event()
         """Set once `sg.cleanup()` has taken the files or tables behind what `result` gave."""
-        self.keeps_partitioning = False
-        """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
 
     def __enter__(self) -> Workspace:
         return self
@@ -77,6 +75,14 @@ class Workspace(Planning):
     def held(self) -> set[Stored]:
         return set(self._live)
 
+    def borrow(self, stored: set[Stored]) -> None:
+        """Another workspace's data, on which a result will depend."""
+        self._borrowed |= stored
+
+    def at_close(self, release: cleanup.Release) -> cleanup.Release:
+        self._releases.append(release)
+        return release
+
     def checkpoint(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
         """Compute `df` once and cut its lineage. `metrics` are aggregates to take over its rows."""
         return self._checkpoint(df, metrics, self.resume_folder or self._storage)
@@ -85,13 +91,15 @@ class Workspace(Planning):
         """A checkpoint that an earlier process left in the resume folder."""
         assert self.resume_folder is not None
         rows = self.resume_folder.read(name, stored_schema(schema))
-        release = self._own(partial(self.resume_folder.delete, name))
+        release = self.at_close(partial(self.resume_folder.delete, name))
         return self._held(self._measure(restored(rows, schema), release, metrics, name))
 
     def snapshot(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
         """Like `checkpoint`, for many narrow rows. Where it can it holds columns, which are smaller."""
         if self._replans_locally and capabilities.can_persist(self.spark):
-            cached, release = self._persist(internals.replanned(self.tuned(_fresh(df))), self._plainly_tuned)
+            cached, release = self._persist(
+                internals.replanned(self.planner.tuned(_fresh(df))), self.planner.plainly_tuned
+            )
             if internals.never_recompute(cached):
                 return self._held(self._measure(cached, release, metrics))
             self._release_now(release)
@@ -106,35 +114,17 @@ class Workspace(Planning):
         """Rows that need no copy, because they are cached or cannot change."""
         return self._measure(df, lambda: None, metrics)
 
-    def advance(
-        self,
-        previous: Stored,
-        df: DataFrame,
-        metrics: Metrics | None = None,
-        using: Sequence[Stored] = (),
-        cut: bool = False,
-        narrow: bool = False,
-    ) -> Stored:
-        """Materialise a loop's next state. Release what only the previous one needed, and `using`.
+    def may_skip_checkpoint(self, previous: Stored) -> bool:
+        """Whether `checkpoint_every` lets the state after this one be a `cached_step`."""
+        is_early = previous.steps_from_base + 1 < (self.options.checkpoint_every or 1)
+        return is_early and capabilities.can_replan(self.spark)
 
-        `cut` forces a checkpoint, for rows that must outlast something else that they were computed from.
-        `narrow` makes that checkpoint a `snapshot`.
-        """
-        base, steps = previous.base or previous, previous.steps_from_base + 1
-        if (
-            steps < (self.options.checkpoint_every or 1)
-            and not (using or cut)
-            and capabilities.can_replan(self.spark)
-        ):
-            cached, release = self._persist(df)
-            stored = self._measure(internals.replanned(cached), release, metrics)
-            stored.base, stored.steps_from_base = base, steps
-            self._live.append(stored)
-        else:
-            stored = (self.snapshot if narrow else self.checkpoint)(df, metrics)
-        for old in dict.fromkeys([previous, base, *using, *(stored.base for stored in using if stored.base)]):
-            if old is not stored.base:
-                self.release(old)
+    def cached_step(self, previous: Stored, df: DataFrame, metrics: Metrics | None) -> Stored:
+        """A loop's next state, which keeps its lineage."""
+        cached, release = self._persist(df)
+        stored = self._measure(internals.replanned(cached), release, metrics)
+        stored.base, stored.steps_from_base = previous.base or previous, previous.steps_from_base + 1
+        self._live.append(stored)
         return stored
 
     def cache(self, df: DataFrame) -> DataFrame:
@@ -147,13 +137,13 @@ class Workspace(Planning):
         if not capabilities.can_persist(self.spark):
             return LazyCache(self.checkpoint(df).df, None)
         cached, _ = self._persist(df)
-        return LazyCache(cached, lambda: self.tuned(cached).count())
+        return LazyCache(cached, lambda: self.planner.tuned(cached).count())
 
     def while_planning(self, action: Callable[[], object]) -> None:
         """Run `action` while the client plans the next checkpoint, which waits for it; or else at once."""
         if self._replans_locally:
             self._background.append(job := BackgroundJob(action))
-            self._own(job.wait)  # Its tasks must end before their data is released.
+            self.at_close(job.wait)  # Its tasks must end before their data is released.
         else:
             action()
 
@@ -167,7 +157,7 @@ class Workspace(Planning):
         if not capabilities.can_persist(self.spark):
             snapshot = self.result(df)
             arranged_rows = snapshot if arrange is None else arrange(snapshot, snapshot.count())
-            return self._measure(arranged_rows, self._own(lambda: None))
+            return self._measure(arranged_rows, self.at_close(lambda: None))
         # Spark refreshes a cache when a table in its plan changes, so the plan must show none.
         # It computes a lost part again, so that must give the same rows.
         keeps_lineage = (
@@ -232,24 +222,17 @@ class Workspace(Planning):
         self._live.append(stored)
         return stored
 
-    def _own(self, release: cleanup.Release) -> cleanup.Release:
-        self._releases.append(release)
-        return release
-
     def _release_now(self, release: cleanup.Release) -> None:
         cleanup.attempt(release)
         self._releases.remove(release)
-
-    def _plainly_tuned(self, leaf: DataFrame) -> DataFrame:
-        return self._tuning.applied(leaf, 1)
 
     def _persist(
         self, df: DataFrame, tuned: Callable[[DataFrame], DataFrame] | None = None
     ) -> tuple[DataFrame, cleanup.Release]:
         rows, original = cacheable(df)
         cached = distinct_plan(rows)
-        owner = (tuned or self.tuned)(cached)
-        release = self._own(owner.unpersist)
+        owner = (tuned or self.planner.tuned)(cached)
+        release = self.at_close(owner.unpersist)
         owner.persist(*([] if self.level is None else [self.level]))
         return original(cached), release
 
@@ -258,10 +241,10 @@ class Workspace(Planning):
         # soon spends its time on arithmetic with huge numbers. Each branch resets the estimate.
         if capabilities.can_replan(self.spark):
             # In a self-join Spark remembers the partitioning only by columns that are new.
-            local = self.tuned(df.toDF(*positional(len(df.columns)))).localCheckpoint(eager=False)
-            release = self._own(internals.checkpoint_release(local))
+            local = self.planner.tuned(df.toDF(*positional(len(df.columns)))).localCheckpoint(eager=False)
+            release = self.at_close(internals.checkpoint_release(local))
             # A user's large table would be shuffled to match the few partitions of a result.
-            leaf = internals.replanned_checkpoint(local, self.keeps_partitioning and not is_result)
+            leaf = internals.replanned_checkpoint(local, self.planner.keeps_partitioning and not is_result)
             return self._measure(leaf.toDF(*df.columns), release, metrics)
         if capabilities.can_persist(self.spark):
             # Connect analyses a query anew for each request, with new random numbers. So fix the rows first.
@@ -271,18 +254,18 @@ class Workspace(Planning):
                 fixed.toDF(*[f"fixed_{name}" for name in positional(len(df.columns))])
             )
             cached = cached.toDF(*df.columns)
-            stored = self._measure(cached, self._own(lambda: None), metrics)
+            stored = self._measure(cached, self.at_close(lambda: None), metrics)
             stored.df = internals.local_checkpoint(cached)
             self._release_now(release)
             return stored
-        stored = self._measure(internals.local_checkpoint(df), self._own(lambda: None), metrics)
+        stored = self._measure(internals.local_checkpoint(df), self.at_close(lambda: None), metrics)
         stored.df = stored.df.limit(stored.rows)
         return stored
 
     def _write(self, df: DataFrame, metrics: Metrics | None, storage: Storage, is_result: bool) -> Stored:
         name = unique_name()
-        release = self._own(partial(storage.delete, name))
-        written = storage.write(self.tuned(storable(df)), name)
+        release = self.at_close(partial(storage.delete, name))
+        written = storage.write(self.planner.tuned(storable(df)), name)
         if is_result:  # The run checks its working data itself.
             written = storage.pinned(written, name)
         return self._measure(restored(written, schema_of(df)), release, metrics, name)
@@ -290,12 +273,12 @@ class Workspace(Planning):
     def _measure(
         self, df: DataFrame, release: cleanup.Release, metrics: Metrics | None = None, name: str | None = None
     ) -> Stored:
-        metrics = metrics or {}
-        totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(metrics))
+        made = {name: m(df.schema) if callable(m) else m for name, m in (metrics or {}).items()}
+        totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(made))
         while self._background:  # Or two executors could each compute and keep the same part of a cache.
             self._background.pop().require_success()
-        rows, size, *values = self.tuned(totals).collect()[0]
-        return Stored(df, rows, size or 0, dict(zip(metrics, values, strict=True)), release, name)
+        rows, size, *values = self.planner.tuned(totals).collect()[0]
+        return Stored(df, rows, size or 0, dict(zip(made, values, strict=True)), release, name)
 
 
 def _failure(name: str, reason: str) -> SqlGraphError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession
@@ -27,10 +27,16 @@ from sqlgraph.values.padding import padded, width_of, with_width
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
 
-if TYPE_CHECKING:
-    from sqlgraph.caching.cache import GraphCache
-
 Snapshot = Callable[[DataFrame], DataFrame]
+
+
+class Cache(Protocol):
+    """What the tables of a cached graph ask of its cache."""
+
+    is_live: bool
+    partitions: int
+
+    def triplets(self, tables: GraphTables, reads: Reads, may_run_jobs: bool) -> DataFrame: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +59,7 @@ class GraphTables:
     placement: Placement | None = None
     is_placed: bool = False
     """Whether `edges` already lie as `placement` says."""
-    cache: GraphCache | None = None
+    cache: Cache | None = None
     """That of this graph, or of one that differs only in its properties."""
     changed: frozenset[str] = frozenset()
     """The vertex properties that may differ from the cache's."""
@@ -79,7 +85,7 @@ class GraphTables:
         return Reads.everything(self.vertices.columns, self.edges.columns)
 
     @property
-    def live_cache(self) -> GraphCache | None:
+    def live_cache(self) -> Cache | None:
         return self.cache if self.cache is not None and self.cache.is_live else None
 
     def derived(

@@ -1,1 +1,25 @@
-"""Spark SQL as DuckDB SQL that gives the same answer, for an explicit list of constructs."""
+"""Spark SQL as DuckDB SQL that gives the same answer, for an explicit list of constructs.
+
+Anything else gives way to Spark: by `Untranslatable` here, or by an error when DuckDB meets the value.
+"""
+
+from sqlgraph.translation.functions import listed_names
+from sqlgraph.translation.refusal import Untranslatable
+from sqlgraph.translation.rules import Rules, rules_of
+from sqlgraph.translation.translator import SETUP, Translation, expression_type, translate
+from sqlgraph.translation.values.arrow import for_duckdb, from_duckdb
+from sqlgraph.translation.values.types import duckdb_type
+
+__all__ = [
+    "SETUP",
+    "Rules",
+    "Translation",
+    "Untranslatable",
+    "duckdb_type",
+    "expression_type",
+    "for_duckdb",
+    "from_duckdb",
+    "listed_names",
+    "rules_of",
+    "translate",
+]

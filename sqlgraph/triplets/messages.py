@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.caching.replicas import needed_triplets
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import (
     TRIPLET_HINT,
     Expression,
-    as_column,
     checked_type,
     is_column,
     named_expressions,
     require_condition,
 )
 from sqlgraph.expressions.columns import require_unused
-from sqlgraph.spark.names import named
+from sqlgraph.expressions.queries import Frame, Frames, Join, Query, Selected, written
+from sqlgraph.expressions.select import Item, Select, items_of
+from sqlgraph.expressions.terms import Cast, Ref, Value
 from sqlgraph.tables.standard import GraphTables
-from sqlgraph.triplets.join import joined_triplets
-from sqlgraph.values.schemas import spark_type
+from sqlgraph.triplets.join import joined_triplets, needed_triplets
+from sqlgraph.triplets.named_tables import named_triplets, table_names
 from sqlgraph.values.types import wider
 
+Aggregates = Mapping[str, Expression] | Expression
+Sender = Callable[[Query, Sequence[Join]], Query]
+"""From triplets, and any totals that the messages read, to rows of `id` and `msg` in one pass."""
+
 MERGE_HINT = "It must aggregate `msg`, as sum(msg) does."
+_BOTH_MESSAGES = "stack(2, id, msg, other_id, other_msg) AS (id, msg)"
+# Spark would push a plain filter down to the vertices, and divide a sink's rank by its degree of 0.
+_IS_SENT = "msg IS NOT NULL OR spark_partition_id() < 0"
 
 
 class Messages:
@@ -41,10 +47,12 @@ class Messages:
     def expressions(self) -> list[Expression | None]:
         return [*self.by_end.values(), self.where, *(f"{end}.id" for end in self.by_end)]
 
-    def checked_type(self, triplets: DataFrame) -> T.DataType:
+    def checked_type(
+        self, triplets: DataFrame, check: Callable[..., T.DataType] = checked_type
+    ) -> T.DataType:
         if self.where is not None:
-            require_condition(checked_type(triplets, self.where, "where", TRIPLET_HINT), self.where, "where")
-        types = [checked_type(triplets, sent, f"to_{end}", TRIPLET_HINT) for end, sent in self.by_end.items()]
+            require_condition(check(triplets, self.where, "where", TRIPLET_HINT), self.where, "where")
+        types = [check(triplets, sent, f"to_{end}", TRIPLET_HINT) for end, sent in self.by_end.items()]
         common = wider(types[0], types[-1], "value")
         if common is None:
             raise SqlGraphError(
@@ -53,30 +61,41 @@ class Messages:
             )
         return common
 
-    def sender(self, message_type: T.DataType) -> Callable[[DataFrame], DataFrame]:
-        """A function from triplets to rows of `id` and `msg`, in one pass over them."""
-        where = None if self.where is None else as_column(self.where, "where")
-        values = [
-            value
-            for end, sent in self.by_end.items()
-            for value in (F.col(end)["id"], as_column(sent, f"to_{end}").cast(spark_type(message_type)))
-        ]
-        row = dict(zip(["id", "msg", "other_id", "other_msg"], values, strict=False))
-        # Spark would push a plain filter down to the vertices, and divide a sink's rank by its degree of 0.
-        is_sent = F.col("msg").isNotNull() | (F.spark_partition_id() < 0)
+    def sender(self, message_type: T.DataType) -> Sender:
+        values = [v for end, sent in self.by_end.items() for v in (Ref("id", end), Cast(sent, message_type))]
+        row = items_of(dict(zip(["id", "msg", "other_id", "other_msg"], values, strict=False)))
+        clauses = Select(() if self.where is None else (self.where,), row)
 
-        def send(triplets: DataFrame) -> DataFrame:
-            sent = (triplets if where is None else triplets.where(where)).select(*named(row))
+        def send(triplets: Query, totals: Sequence[Join]) -> Query:
+            rows = Selected(triplets, clauses, totals, label="messages")
             if len(self.by_end) > 1:  # Apart from the generator, which cannot hold every kind of expression.
-                sent = sent.selectExpr("stack(2, id, msg, other_id, other_msg) AS (id, msg)")
-            return sent.where(is_sent)
+                rows = Selected(rows, Select(items=(Item(_BOTH_MESSAGES),)), label="both_ways")
+            return Selected(rows, Select(where=(_IS_SENT,)), label="sent")
 
         return send
 
 
-def aggregate_messages(
-    tables: GraphTables, messages: Messages, agg: Mapping[str, Expression] | Expression
-) -> DataFrame:
+def merged(sent: Query, key: str, aggregates: Mapping[str, Value]) -> Query:
+    """A row for each receiver, whose id is called `key`."""
+    return Selected(sent, Select(items=items_of(aggregates), group_by=(Item(Ref("id"), key),)), label="inbox")
+
+
+def aggregate_messages(tables: GraphTables, messages: Messages, agg: Aggregates) -> DataFrame:
+    send, aggregates = _checked(tables, messages, agg)
+    triplets = needed_triplets(tables.validated(), tables.all_fields.narrowed(messages.expressions()))
+    return Frames(tables.spark).of(merged(send(Frame(triplets), ()), "id", aggregates))
+
+
+def aggregate_messages_sql(tables: GraphTables, messages: Messages, agg: Aggregates) -> str:
+    send, aggregates = _checked(tables, messages, agg)
+    reads = tables.all_fields.narrowed(messages.expressions())
+    triplets = named_triplets(tables, reads, *table_names(tables, None, None))
+    return written(merged(send(triplets, ()), "id", aggregates), "graph")
+
+
+def _checked(
+    tables: GraphTables, messages: Messages, agg: Aggregates
+) -> tuple[Sender, dict[str, Expression]]:
     if isinstance(agg, str) or is_column(agg):
         agg = {"msg": agg}
     agg = named_expressions(agg, "agg", "{'total': 'sum(msg)'}")
@@ -85,9 +104,7 @@ def aggregate_messages(
     )
     triplets = joined_triplets(tables, tables.all_fields)
     send = messages.sender(messages.checked_type(triplets))
-    sent = send(triplets)
+    sent = Frames(tables.spark).of(send(Frame(triplets), ()))
     for name, expression in agg.items():
         checked_type(sent, expression, f"agg[{name!r}]", MERGE_HINT, group_by=["id"])
-    triplets = needed_triplets(tables.validated(), tables.all_fields.narrowed(messages.expressions()))
-    aggregates = {name: as_column(expression, "agg") for name, expression in agg.items()}
-    return send(triplets).groupBy("id").agg(*named(aggregates))
+    return send, agg

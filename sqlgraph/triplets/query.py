@@ -8,14 +8,15 @@ from dataclasses import replace
 
 from pyspark.sql import DataFrame
 
-from sqlgraph.caching.replicas import needed_triplets
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.checking import ROOTS, TRIPLET_HINT, Expression, Reads, as_column, structs_read
+from sqlgraph.expressions.queries import indented, written
 from sqlgraph.expressions.select import Item, Select
+from sqlgraph.expressions.terms import value_column
 from sqlgraph.spark.failures import SPARK_ERRORS, explained
 from sqlgraph.tables.standard import GraphTables
-from sqlgraph.triplets.join import joined_triplets
-from sqlgraph.triplets.triplets_sql import table_names, triplets_sql
+from sqlgraph.triplets.join import joined_triplets, needed_triplets
+from sqlgraph.triplets.named_tables import named_triplets, table_names
 
 
 class TripletQuery:
@@ -87,7 +88,7 @@ class TripletQuery:
         while any(name in text for name in names):
             names = [name + "_" for name in names]
         *steps, last = [select.sql(name) for select, name in zip(self._selects, names, strict=True)]
-        steps.insert(0, triplets_sql(self._tables, reads, vertices, edges))
+        steps.insert(0, indented(written(named_triplets(self._tables, reads, vertices, edges), "")))
         ctes = ",\n".join(f"{name} AS (\n{step}\n)" for name, step in zip(names, steps, strict=True))
         return f"WITH {ctes}\n{last}"
 
@@ -156,5 +157,5 @@ def _items(
         raise SqlGraphError(f"{method} needs at least one expression.")
     for item in items:
         if not isinstance(item.expression, str):
-            as_column(item.expression, method)
+            value_column(item.expression, method)
     return tuple(items)

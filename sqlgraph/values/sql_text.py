@@ -23,19 +23,6 @@ def table_sql(name: str, suffix: str = "") -> str:
     return ".".join(map(name_sql, [*parts[:-1], parts[-1] + suffix]))
 
 
-def expression_sql(expression: object) -> str:
-    if isinstance(expression, int | float):
-        return literal_sql(expression, T.DoubleType()) if isinstance(expression, float) else str(expression)
-    if not isinstance(expression, str):
-        raise SqlGraphError(f"sqlgraph can only write SQL strings as SQL, not {expression!r}. Use a string.")
-    # A comment at the end would swallow what follows it on the line.
-    return re.sub(r"(--.*)\Z", "\\1\n", expression.strip())
-
-
-def cast_sql(expression: object, data_type: T.DataType) -> str:
-    return cast(expression_sql(expression), data_type)
-
-
 def cast(sql: str, data_type: T.DataType) -> str:
     """SQL has no name for a user-defined type, such as a vector, and no other type widens to one."""
     return f"({sql})" if holds(data_type, T.UserDefinedType) else f"CAST({sql} AS {type_sql(data_type)})"

@@ -20,6 +20,8 @@ from tests.support import (
     table,
 )
 
+pytestmark = pytest.mark.usefixtures("each_engine")
+
 LEAST = {
     "state": {"m": "id"},
     "to_dst": "CASE WHEN src.m < dst.m THEN src.m END",
@@ -61,7 +63,7 @@ def model_pregel(model, direction, iterations):
 )
 def test_agrees_with_a_model_of_graphx(direction, options, monkeypatch):
     # With 1000 bytes the frontier can be broadcast and the state cannot, which makes a superstep sparse.
-    monkeypatch.setattr("sqlgraph.pregel.loop._SPARSE_BELOW_ONE_IN", 1)
+    monkeypatch.setattr("sqlgraph.engines.spark.exchange._SPARSE_BELOW_ONE_IN", 1)
     model, steps = multigraph(len(str(options)), size=50, density=1), []
     result = model.graph(on_superstep=steps.append, **options).pregel(
         {"total": "pmod(id, 5)"},
@@ -193,7 +195,7 @@ def test_hundreds_of_supersteps_that_read_both_ends_keep_storage_flat(spark):
     ("end", "options"),
     [("src", {"partitions": 2}), pytest.param("dst", {"broadcast_max_bytes": 0}, marks=pytest.mark.slow)],
 )
-def test_supersteps_that_share_a_query(end, options, caplog, request):
+def test_supersteps_that_share_a_query(end, options, caplog, request, each_engine):
     model, other = multigraph(3, size=12, density=2.5), {"src": "dst", "dst": "src"}[end]
     value = {id: id % 5 for id in model.ids}
     for _ in range(7):
@@ -213,7 +215,7 @@ def test_supersteps_that_share_a_query(end, options, caplog, request):
         )
     assert by_id(result) == value
     seconds = [record.args[3] for record in caplog.records if "superstep" in record.msg]
-    shared = request.config.getoption("platform") in ("classic", "cluster")
+    shared = each_engine == "spark" and request.config.getoption("platform") in ("classic", "cluster")
     assert [seconds.count(time) for time in seconds] == ([5] * 5 + [2] * 2 if shared else [1] * 7)
 
 

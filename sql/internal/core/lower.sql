@@ -1,7 +1,7 @@
 -- Lower each estimate to the largest k for which k neighbours have an estimate of at least k.
 --
 -- Inputs
---   pairs      src, dst, from simple_edges
+--   pairs      src, dst, from graph/simple_edges.sql
 --   estimates  id, core
 --
 -- One row is one vertex that has neighbours.

@@ -1,7 +1,7 @@
 -- How many neighbours each vertex has.
 --
 -- Inputs
---   pairs  src, dst, from simple_edges
+--   pairs  src, dst, from graph/simple_edges.sql
 --
 -- One row is one vertex that has some.
 SELECT id, count(*) AS degree

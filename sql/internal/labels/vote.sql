@@ -3,14 +3,13 @@
 -- Inputs
 --   arcs    src, dst, weight
 --   labels  id, label
---   voters  the same rows, to be looked up
 --   tie     the share of the top weight at which another ties with it, so that rounding decides nothing
 --
 -- One row is one vertex.
 WITH votes AS (
   SELECT a.dst AS id, v.label, sum(a.weight) AS weight
   FROM IDENTIFIER(:arcs) AS a
-  JOIN IDENTIFIER(:voters) AS v ON v.id = a.src
+  JOIN IDENTIFIER(:labels) AS v ON v.id = a.src
   GROUP BY a.dst, v.label
 ),
 ranked AS (

@@ -1,7 +1,7 @@
 -- The communities of the copy that reached the highest modularity.
 --
 -- Inputs
---   nodes  id, community, modularity: as louvain_copies names them
+--   nodes  id, community, modularity: as copies.sql names them
 --
 -- One row is one node, under its own id.
 WITH best AS (

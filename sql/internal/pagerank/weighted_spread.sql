@@ -1,4 +1,4 @@
--- The same as pagerank_spread, dividing by the edges' weights.
+-- The same as spread.sql, dividing by the edges' weights.
 --
 -- Inputs
 --   links        id, targets (of dst and weight), out_weight

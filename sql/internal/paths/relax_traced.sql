@@ -1,4 +1,4 @@
--- The same as paths_relax, with the paths. On a tie the older path wins, then the least last stop.
+-- The same as relax.sql, with the paths. On a tie the older path wins, then the least last stop.
 --
 -- Inputs
 --   arcs      src, dst, weight

@@ -1,7 +1,7 @@
 -- One step of every source's walk.
 --
 -- Inputs
---   links        id, targets (of dst and weight), out_weight, from pagerank_weighted_links
+--   links        id, targets (of dst and weight), out_weight, from pagerank/weighted_links.sql
 --   ranks        id, source, rank
 --   damping      the share of its rank that a vertex passes on
 --   sinks_return whether a sink passes that share to the source, or drops it

@@ -1,8 +1,8 @@
 -- Find each triangle once, from its lowest and middle corners. Each corner counts the opposite side.
 --
 -- Inputs
---   lowest  id, above, twice, from triangles_upward
---   middle  the same rows, to be looked up
+--   lowest  id, above, twice, from upward.sql
+--   middle  the same rows
 --
 -- One row is one vertex in a triangle, with the number of `links` among its neighbours.
 WITH sides AS (

@@ -15,16 +15,19 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.choice import may_run_kernels, memory_budget
-from sqlgraph.engines.run import FEW_PARTITIONS, Run
+from sqlgraph.engines.limits import memory_budget
+from sqlgraph.engines.reader import GraphReader
 from sqlgraph.kernels import partitions as kernel
 from sqlgraph.kernels.numbering import Positions
 from sqlgraph.kernels.sparse import Floats
-from sqlgraph.spark import settings
+from sqlgraph.spark import capabilities, settings
+from sqlgraph.spark.templates import run_template
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.storage.planning import FEW_PARTITIONS
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace
+from sqlgraph.values.types import arrow_orders_like_spark
 
 _log = logging.getLogger("sqlgraph")
 
@@ -39,33 +42,37 @@ class BlockGraph(VertexIndex):
     """It is also a walk, like `kernels.pagerank.Walk`."""
 
     @staticmethod
-    def of(run: Run, values: int) -> BlockGraph | None:
+    def of(reader: GraphReader, values: int) -> BlockGraph | None:
         """None unless this many values for each vertex fit the client, and a broadcast."""
-        listed = 0 if run.given_vertices is None else run.given_vertices.rows
+        listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
         if not (
-            run.edges.rows
-            and _fits(run, max(listed, run.edges.rows // _RARE_MEAN_DEGREE, 1), 0, values)
-            and may_run_kernels(run)
+            reader.edges.rows
+            and _fits(reader, max(listed, reader.edges.rows // _RARE_MEAN_DEGREE, 1), 0, values)
+            and may_run_kernels(reader)
         ):
             return None
-        blocks = run.prepared("blocks", lambda work: _packed(run, work))
-        if not _fits(run, blocks.metrics["most_ids"], 0, values):
+        blocks = reader.prepared("blocks", lambda work: _packed(reader, work))
+        if not _fits(reader, blocks.metrics["most_ids"], 0, values):
             return None
-        vertices = run.prepared("block vertices", lambda work: _vertices(run, work, blocks.df))
-        if not _fits(run, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
+        vertices = reader.prepared("block vertices", lambda work: _vertices(reader, work, blocks.df))
+        if not _fits(reader, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
             return None
-        _log.info("%s runs kernels in partitions: %s vertices fit the client", run.name, f"{vertices.rows:,}")
-        return BlockGraph(run, blocks.df, vertices.df)
+        _log.info(
+            "%s runs kernels in partitions: %s vertices fit the client",
+            reader.work.name,
+            f"{vertices.rows:,}",
+        )
+        return BlockGraph(reader, blocks.df, vertices.df)
 
-    def __init__(self, run: Run, blocks: DataFrame, vertices: DataFrame) -> None:
-        rows = to_arrow(run.tuned(vertices))
+    def __init__(self, reader: GraphReader, blocks: DataFrame, vertices: DataFrame) -> None:
+        rows = to_arrow(reader.work.planner.tuned(vertices))
         if rows["id"].null_count:
-            run.refuse_null_keys()
+            reader.refuse_null_keys()
         rows = rows.take(pc.sort_indices(rows["id"]))
-        super().__init__(run, rows["id"].combine_chunks())
+        super().__init__(reader.tables, rows["id"].combine_chunks())
         self.out_weight: Floats = rows["out_weight"].to_numpy()
         self.sinks = self.out_weight == 0
-        self._run, self._blocks, self._is_weighted = run, blocks, "weight" in run.edges.df.columns
+        self._reader, self._blocks, self._is_weighted = reader, blocks, reader.is_weighted
         self._divisor = np.where(self.sinks, 1.0, self.out_weight)
 
     def spread(self, ranks: Floats) -> Floats:
@@ -83,9 +90,9 @@ class BlockGraph(VertexIndex):
             reached |= fresh
 
     def _received(self, amounts: NDArray[kernel.Amount], direction: str) -> NDArray[kernel.Amount]:
-        steps = self._run.prepared(f"steps {direction}", lambda work: self._steps(work, direction))
+        steps = self._reader.prepared(f"steps {direction}", lambda work: self._steps(work, direction))
         answers = in_partitions(steps, kernel.received, kernel.RECEIVED, amounts)
-        rows, total = to_arrow(self._run.tuned(answers)), np.zeros_like(amounts)
+        rows, total = to_arrow(self._reader.work.planner.tuned(answers)), np.zeros_like(amounts)
         for receivers, sums in zip(rows["receivers"], rows["sums"], strict=True):
             values = kernel.unpacked(sums, amounts.dtype.type).reshape(-1, *amounts.shape[1:])
             total[kernel.unpacked(receivers, np.int32)] += values
@@ -93,7 +100,7 @@ class BlockGraph(VertexIndex):
 
     def _steps(self, work: Workspace, direction: str) -> DataFrame:
         # Unless its in-edges lie together, every partition may answer for every vertex.
-        partitions = self._run.partitions(self._run.edges.rows)
+        partitions = self._reader.work.planner.partitions(self._reader.edges.rows)
         pieces = 1 if partitions <= FEW_PARTITIONS else _PIECES_IN_A_PARTITION * partitions
         divisor = self._divisor if self._is_weighted else None
         steps = in_partitions(
@@ -102,23 +109,39 @@ class BlockGraph(VertexIndex):
         return work.checkpoint(steps if pieces == 1 else steps.repartition(partitions, "piece")).df
 
 
-def _packed(run: Run, work: Workspace) -> Stored:
-    id_type = run.tables.id_type.simpleString()
+def may_run_kernels(reader: GraphReader) -> bool:
+    """Whether a computation that is not local may use NumPy and SciPy on the executors."""
+    if reader.work.options.engine != "auto" or reader.work.resume_folder is not None:
+        return False
+    if not arrow_orders_like_spark(reader.tables.id_type) or reader.edges.metrics.get("null_ends"):
+        return False
+    if not capabilities.can_run_kernels(reader.work.spark):
+        _log.info(
+            "%s runs no kernels in partitions: the executors lack NumPy, SciPy or PyArrow", reader.work.name
+        )
+        return False
+    return True
+
+
+def _packed(reader: GraphReader, work: Workspace) -> Stored:
+    id_type = reader.tables.id_type.simpleString()
     schema = f"ids array<{id_type}>, out_weights array<double>, src binary, dst binary, weights binary"
-    blocks = in_partitions(run.edges.df, kernel.packed, schema)
+    blocks = in_partitions(reader.edges.df, kernel.packed, schema)
     return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
 
 
-def _vertices(run: Run, work: Workspace, blocks: DataFrame) -> Stored:
+def _vertices(reader: GraphReader, work: Workspace, blocks: DataFrame) -> Stored:
     """Each one's `id` and `out_weight`."""
-    return work.checkpoint(run.sql("engines/block_vertices", blocks=blocks, listed=run.listed_ids()))
+    return work.checkpoint(
+        run_template(work.spark, "internal/engines/block_vertices", blocks=blocks, listed=reader.listed_ids())
+    )
 
 
-def _fits(run: Run, vertices: int, id_bytes: int, values: int) -> bool:
+def _fits(reader: GraphReader, vertices: int, id_bytes: int, values: int) -> bool:
     sent = max(id_bytes, 8 * vertices * values)
     return (
-        vertices <= run.options.local_max_edges
-        and run.can_broadcast(sent)
-        and _COPIES_ON_THE_CLIENT * sent <= memory_budget(run)
-        and 2 * FEW_PARTITIONS * sent <= settings.max_result_bytes(run.spark)
+        vertices <= reader.work.options.local_max_edges
+        and reader.work.planner.can_broadcast(sent)
+        and _COPIES_ON_THE_CLIENT * sent <= memory_budget(reader.work)
+        and 2 * FEW_PARTITIONS * sent <= settings.max_result_bytes(reader.work.spark)
     )

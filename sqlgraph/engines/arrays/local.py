@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import copy
+import logging
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import functions as F
 
+from sqlgraph.caching.cache import Prepared
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.limits import memory_budget
+from sqlgraph.engines.reader import GraphReader
 from sqlgraph.engines.spark.numbers import number_ids, numbered_ends
 from sqlgraph.kernels.numbering import Positions, number_vertices
 from sqlgraph.kernels.sparse import Floats, Matrix, undirected_weights
@@ -17,32 +24,35 @@ from sqlgraph.spark.transfer.arrow_types import arrow_type
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.types import arrow_orders_like_spark
 
+_log = logging.getLogger("sqlgraph")
+
 
 class LocalGraph(VertexIndex):
     @staticmethod
-    def of(run: Run) -> LocalGraph:
-        graph = run.prepared("local graph", lambda work: LocalGraph(run, work))
-        run.weight_unit = graph.weight_unit  # An earlier run may have read the edges.
+    def of(reader: GraphReader) -> LocalGraph:
+        """A cached graph keeps the arrays, which each run sees under its own options."""
+        graph = copy.copy(reader.prepared("local graph", lambda work: LocalGraph(reader, work)))
+        graph._work, reader.weight_unit = reader.work, graph._weight_unit
         return graph
 
-    def __init__(self, run: Run, work: Workspace) -> None:
-        if arrow_orders_like_spark(run.tables.id_type):
-            id_type, numbers, edges = arrow_type(run.tables.id_type), None, run.client_edges
-            if edges is None:
-                edges = to_arrow(run.tuned(run.edges.df))
-            vertices = None if run.given_vertices is None else run.listed_ids()
+    def __init__(self, reader: GraphReader, work: Workspace) -> None:
+        tuned = reader.work.planner.tuned
+        if arrow_orders_like_spark(reader.tables.id_type):
+            id_type, numbers, edges = arrow_type(reader.tables.id_type), None, reader.fetched_edges()
+            vertices = None if reader.given_vertices is None else reader.listed_ids()
         else:
-            id_type, numbers = pa.int32(), number_ids(run, work).df
-            numbered = numbered_ends(run.edges.df, numbers)
-            edges, vertices = to_arrow(run.tuned(numbered)), numbers.select(F.col("number").alias("id"))
-        listed = pa.chunked_array([], id_type) if vertices is None else to_arrow(run.tuned(vertices))["id"]
+            id_type, numbers = pa.int32(), number_ids(reader, work).df
+            numbered = numbered_ends(reader.edges.df, numbers)
+            edges, vertices = to_arrow(tuned(numbered)), numbers.select(F.col("number").alias("id"))
+        listed = pa.chunked_array([], id_type) if vertices is None else to_arrow(tuned(vertices))["id"]
         keys = listed, edges["src"], edges["dst"]
         if any(values.null_count for values in keys):
-            run.refuse_null_keys()
+            reader.refuse_null_keys()
         listed, src, dst = (values.cast(id_type) for values in keys)
         ids, self.src, self.dst = number_vertices(listed, src, dst, machine.cores())
-        super().__init__(run, ids, numbers)
-        self.weight_unit = run.weight_unit
+        super().__init__(reader.tables, ids, numbers)
+        self._work, self._weight_unit = work, reader.weight_unit
+        self._prepared: dict[str, object] = {}
         self.weights = edges["weight"].to_numpy() if "weight" in edges.column_names else None
 
     def arcs(self, direction: str) -> tuple[Positions, Positions, Floats | None]:
@@ -56,7 +66,25 @@ class LocalGraph(VertexIndex):
         weights = None if self.weights is None else np.tile(self.weights, 2)
         return np.append(self.src, self.dst), np.append(self.dst, self.src), weights
 
-    def undirected_weights(self, run: Run) -> Matrix:
-        return run.prepared(
-            "undirected", lambda _: undirected_weights(self.size, self.src, self.dst, self.weights)
+    def undirected_weights(self) -> Matrix:
+        return self.prepared(
+            "undirected", lambda: undirected_weights(self.size, self.src, self.dst, self.weights)
         )
+
+    def prepared(self, name: str, build: Callable[[], Prepared]) -> Prepared:
+        if name not in self._prepared:
+            self._prepared[name] = build()
+        return cast(Prepared, self._prepared[name])
+
+    @property
+    def memory_budget(self) -> int:
+        return memory_budget(self._work)
+
+    def has_room(self, bytes_a_vertex: int) -> bool:
+        """Whether a kernel may go on, now that it is known to need this much more memory."""
+        size = self.size * bytes_a_vertex
+        if self._work.options.engine == "auto" and size > self.memory_budget:
+            reason = f"about {size:,} bytes are more than local_max_bytes"
+            _log.info("%s leaves the local engine: %s", self._work.name, reason)
+            return False
+        return True

@@ -11,20 +11,21 @@ from numpy.typing import NDArray
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.sources import Sources
 from sqlgraph.engines.spark.numbers import translated
 from sqlgraph.kernels.numbering import Positions
 from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
+from sqlgraph.tables.standard import GraphTables
 
 
 class VertexIndex:
     """Vertices are numbered from 0 in the order of their ids, so the least number is the least id."""
 
-    def __init__(self, run: Run, ids: pa.Array, numbers: DataFrame | None = None) -> None:
+    def __init__(self, tables: GraphTables, ids: pa.Array, numbers: DataFrame | None = None) -> None:
         """`ids` are sorted. Where Spark has had to number the real ones, they are its `numbers`."""
-        self._spark, self.ids, self._numbers, self.size = run.spark, ids, numbers, len(ids)
-        self._id_type = arrow_type(run.tables.id_type) if numbers is None else pa.int32()
+        self._spark, self.ids, self._numbers, self.size = tables.spark, ids, numbers, len(ids)
+        self._id_type = arrow_type(tables.id_type) if numbers is None else pa.int32()
 
     def positions(self, ids: DataFrame) -> Positions:
         """The numbers of these ids, or -1 for those that the graph does not have."""
@@ -33,6 +34,13 @@ class VertexIndex:
             value_set=self.ids,
         )
         return np.asarray(found.fill_null(-1).to_numpy())
+
+    def sources(self, sources: Sources) -> Positions:
+        """Their numbers in order, or an error if one of them is no vertex."""
+        positions = self.positions(sources.df)
+        if np.any(positions < 0):
+            sources.require_among(self.values(np.zeros(self.size)))
+        return np.sort(positions)
 
     def values(self, values: NDArray[Any]) -> DataFrame:
         """A DataFrame of each vertex's id and its value."""

@@ -5,8 +5,10 @@ from __future__ import annotations
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.engines.run import Run
+from sqlgraph.engines.spark.edges import Edges
 from sqlgraph.expressions.checking import Reads
+from sqlgraph.expressions.queries import Frame, Query
+from sqlgraph.expressions.terms import Ref
 from sqlgraph.spark.names import column, named, positional
 from sqlgraph.storage.lazy_cache import LazyCache
 from sqlgraph.storage.workspace import Workspace
@@ -19,15 +21,15 @@ _MOST_BYTES_IN_A_PARTITION = 512 << 20
 
 class Adjacency:
     @staticmethod
-    def of(run: Run, reads: Reads) -> Adjacency | None:
+    def of(edges: Edges, reads: Reads) -> Adjacency | None:
         """For a program that reads the properties of one end, if the user has not placed the edges."""
         ends = reads.joined_ends
-        if len(ends) != 1 or run.tables.placement is not None:
+        if len(ends) != 1 or edges.placement is not None:
             return None
-        if not arrow_orders_like_spark(run.key_type):
+        if not arrow_orders_like_spark(edges.key_type):
             return None  # Equal ids may differ, as 'a' from 'A'.
-        lists = run.prepared(f"lists by {ends[0]}", lambda work: _lists(run, work, ends[0]))
-        return None if lists is None else Adjacency(lists, ends[0], run.edges.df.columns, reads)
+        lists = edges.prepared(f"lists by {ends[0]}", lambda work: _lists(edges, work, ends[0]))
+        return None if lists is None else Adjacency(lists, ends[0], edges.stored.df.columns, reads)
 
     def __init__(self, lists: LazyCache, end: str, edge_columns: list[str], reads: Reads) -> None:
         self.end, self.cache = end, lists
@@ -38,30 +40,30 @@ class Adjacency:
         self._own = [f"own_{name}" for name in positional(len(properties))]
         self._owner = dict(zip(["owner", *self._own], map(column, ["id", *properties]), strict=True))
         self._is_owner = F.col("id") == F.col("owner")
-        fields = triplet_fields(dict(zip([end, *self._listed], map(F.col, ["id", *entry]), strict=True)))
-        fields[end] |= dict(zip(properties, map(F.col, self._own), strict=True))
+        fields = triplet_fields(dict(zip([end, *self._listed], map(Ref, ["id", *entry]), strict=True)))
+        fields[end] |= dict(zip(properties, map(Ref, self._own), strict=True))
         self._structs = triplet_structs(fields, reads)
 
     def edges(self) -> DataFrame:
         return self.cache.df.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
 
-    def triplets(self, vertices: DataFrame) -> DataFrame:
+    def triplets(self, vertices: DataFrame) -> Query:
         """Those whose end is among these vertices."""
         owned = vertices.select(*named(self._owner)).join(self.cache.df, self._is_owner)
-        return owned.selectExpr(*self._unlisted, *self._own).select(*named(self._structs))
+        return Frame(owned.selectExpr(*self._unlisted, *self._own)).select(self._structs)
 
 
-def _lists(run: Run, work: Workspace, end: str) -> LazyCache | None:
+def _lists(given: Edges, work: Workspace, end: str) -> LazyCache | None:
     """None if a hub's list would be too large for one row, or a partition's for one batch of the cache."""
-    edges = run.edges
-    if edges.bytes > _MOST_BYTES_IN_A_PARTITION * run.partitions(edges.rows):
+    edges = given.stored
+    if edges.bytes > _MOST_BYTES_IN_A_PARTITION * given.partitions:
         return None
     if edges.bytes > _MOST_BYTES_IN_A_LIST:
-        ((degree,),) = run.tuned(edges.df.groupBy(end).count().agg(F.max("count"))).collect()
+        ((degree,),) = given.work.planner.tuned(edges.df.groupBy(end).count().agg(F.max("count"))).collect()
         if degree * edges.bytes // edges.rows > _MOST_BYTES_IN_A_LIST:
             return None
     listed = [name for name in edges.df.columns if name != end]
     plain = positional(len(listed))
-    rows = run.edges_to_group(end).select(end, *map(column, listed)).toDF("id", *plain)
+    rows = given.to_group(end).select(end, *map(column, listed)).toDF("id", *plain)
     entry = F.col(plain[0]) if len(plain) == 1 else F.struct(*plain)
     return work.lazy_cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))

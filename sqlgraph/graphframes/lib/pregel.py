@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -11,15 +11,18 @@ from sqlgraph.errors import require_count
 from sqlgraph.expressions.checking import Expression, as_column
 from sqlgraph.graph import recipe_of
 from sqlgraph.graphframes.errors import BadValue
+from sqlgraph.graphframes.tables import Tables
+from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.loop import pregel
-from sqlgraph.pregel.program import Definition
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.triplets.messages import Messages
 
-if TYPE_CHECKING:
-    from sqlgraph.graphframes.graphframe import GraphFrame
-
 _ACTIVE = "_pregel_is_active"
+
+
+class GraphFrame(Protocol):
+    @property
+    def _tables(self) -> Tables: ...
 
 
 class Pregel:

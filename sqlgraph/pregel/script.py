@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass, field
 
-from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.connected_components import SPREAD_LABELS
-from sqlgraph.algorithms.registry import ALGORITHMS
-from sqlgraph.engines.run import Rehearsed
-from sqlgraph.errors import SqlGraphError, require_choice, require_known
-from sqlgraph.graph import Graph, rehearsal_of, tables_of
+from sqlgraph.expressions.queries import Join, Named, Query, Selected, indented, written
+from sqlgraph.expressions.select import Item, Select, items_of
+from sqlgraph.expressions.terms import Constant, Ref, Value
+from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.program import Program
-from sqlgraph.pregel.superstep import SuperstepSql, select_sql
 from sqlgraph.spark.names import name_sql
-from sqlgraph.statements.script_programs import JOBS, Job
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.standard import GraphTables
-from sqlgraph.triplets.messages_sql import indented, with_sql
-from sqlgraph.triplets.triplets_sql import key_sql, property_sql, table_names
+from sqlgraph.triplets.join import Side
+from sqlgraph.triplets.named_tables import named_sides
 from sqlgraph.values.padding import declared_type, width_of
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sql_text import literal_sql, table_sql
@@ -32,62 +25,26 @@ _SCRATCH = ("edges", "listed", "vertices", "state", "next")
 _RAISE = "SET sqlgraph_problem = raise_error(sqlgraph_problem)"
 
 
-def render_pregel(
-    g: Graph,
-    program: str | Callable[..., DataFrame] = "pregel",
-    /,
-    *,
-    result: str,
-    vertices: str | None = None,
-    edges: str | None = None,
-    overwrite: bool = False,
-    **arguments: Any,
-) -> str:
-    """One self-contained Spark SQL script (Spark 4.1 or later) that runs a program and writes a table.
-
-    Args:
-        g: A graph whose tables are shaped like those the script will read. Its rows are not read.
-        program: "pregel", "connected_components" or "pagerank".
-        result: The table to write. Scratch tables stand beside it while the script runs.
-        vertices, edges: The tables to read. By default, those that the graph was built from by name.
-        overwrite: Replace the result table. Otherwise the script fails at once if it exists.
-        arguments: Those of `Graph.pregel`, or of the algorithm. Expressions must be strings.
-    """
-    name = getattr(program, "__name__", program)
-    require_choice("program", name, list(JOBS))
-    function = next((a.function for a in ALGORITHMS if a.function.__name__ == name), Graph.pregel)
-    signature = inspect.signature(function)
-    known = list(signature.parameters)[1:]
-    for given in arguments:
-        require_known(str(name), given, known)
-    if arguments.get("previous") is not None:
-        raise SqlGraphError(
-            "A script cannot take previous. Add an edge from each old vertex to its component."
-        )
-    if isinstance(arguments.get("sources"), Iterator):
-        arguments["sources"] = list(arguments["sources"])
-    try:
-        bound = signature.bind(g, **arguments)
-    except TypeError as error:
-        raise SqlGraphError(f"{name} is {error}.") from error
-    with suppress(Rehearsed):
-        function(rehearsal_of(g), **arguments)
-    bound.apply_defaults()
-    tables = tables_of(g)
-    named = {"edges": (edges, tables.given_edges), "vertices": (vertices, tables.given_vertices)}
-    for role, (table, source) in named.items():
-        if table is None and source is not None and source.name is None:
-            raise SqlGraphError(
-                f"A script reads tables by name, and the graph's {role} have none. Pass {role}=."
-            )
-    job = JOBS[str(name)](tables, {key: bound.arguments[key] for key in known})
-    return _Script(tables, job, result, *table_names(tables, vertices, edges)).text(overwrite)
+@dataclass(frozen=True)
+class Job:
+    definition: Definition
+    iterations: int | None
+    max_iter: int | None
+    outputs: dict[str, Value]
+    """The result's new columns, over the last state."""
+    reads_properties: bool = True
+    weight: str | None = None
+    """If given, edges have only this `weight`, and vertices have the sum of theirs as `out_weight`."""
+    sources: list[str] = field(default_factory=list)
+    """Ids that must be vertices."""
+    gives_ids: bool = False
+    """Whether the outputs hold ids. With a `weight` they are doubles, and otherwise the state."""
 
 
-class _Script:
+class Script:
     def __init__(self, tables: GraphTables, job: Job, result: str, vertices: str, edges: str) -> None:
         self._tables, self._job, self._result = tables, job, table_sql(result)
-        self._given_vertices, self._given_edges = vertices, edges
+        self._given_vertices, self._given_edges = named_sides(tables, vertices, edges)
         self._scratch = {part: table_sql(result, suffix=f"_sqlgraph_{part}") for part in _SCRATCH}
         vertex_df, edge_df = (
             tables.vertices if job.reads_properties else tables.vertices.select("id"),
@@ -97,7 +54,6 @@ class _Script:
             vertex_df = vertex_df.withColumn("out_weight", F.lit(0.0))
             edge_df = edge_df.select(*ENDS, F.lit(0.0).alias("weight"))
         self._program = Program(vertex_df, edge_df, job.definition)
-        self._step = SuperstepSql(self._program, self._scratch["state"], self._scratch["edges"])
 
     def text(self, overwrite: bool) -> str:
         result = self._result
@@ -135,25 +91,16 @@ class _Script:
 
     def _read_graph(self) -> list[str]:
         tables, job, scratch = self._tables, self._job, self._scratch
-        ends = [f"{key_sql(tables, 'edge', end)} AS {end}" for end in ENDS]
         if job.weight is None:
-            carried = [self._property("edge", name) for name in self._program.reads.edge if name not in ENDS]
-            edges = select_sql([*ends, *carried], f"{self._given_edges} AS e")
+            edges = _standard(self._given_edges, "e", [*ENDS, *self._program.edge_properties])
         else:
-            every = select_sql(
-                [*ends, *(self._property("edge", n) for n in tables.edges.columns[2:])],
-                f"{self._given_edges} AS e",
+            edges = _standard(self._given_edges, "e", tables.edges.columns).select(
+                *ENDS, {"weight": job.weight}
             )
-            edges = with_sql(
-                {"pregel_edges": every}, f"SELECT src, dst, {job.weight} AS weight FROM pregel_edges"
-            )
-        statements = [_create(scratch["edges"], edges)]
+        statements = [_create(scratch["edges"], _sql(edges))]
         if tables.given_vertices is not None:
-            listed = [
-                f"{key_sql(tables, 'src', 'id')} AS id",
-                *(self._property("src", n) for n in tables.vertices.columns[1:]),
-            ]
-            statements.append(_create(scratch["listed"], select_sql(listed, f"{self._given_vertices} AS s")))
+            listed = _standard(self._given_vertices, "s", tables.vertices.columns)
+            statements.append(_create(scratch["listed"], _sql(listed)))
         statements.append(_create(scratch["vertices"], self._all_vertices()))
         if problems := self._problems():
             fail = [*self._drop_scratch(), _RAISE]
@@ -164,22 +111,14 @@ class _Script:
             ]
         return statements
 
-    def _property(self, root: str, name: str) -> str:
-        value = property_sql(self._tables, root, name)
-        return f"{value} AS {name_sql(name)}" if value.startswith("rtrim(") else value
-
     def _all_vertices(self) -> str:
-        tables, scratch = self._tables, self._scratch
-        defaults = [
-            f"{literal_sql(tables.defaults.get(field.name), field.dataType)} AS {name_sql(field.name)}"
-            for field in schema_of(tables.vertices).fields[1:]
-        ]
-        endpoints = {"pregel_endpoints": f"SELECT DISTINCT stack(2, src, dst) AS id FROM {scratch['edges']}"}
-        query = f"SELECT {', '.join(['id', *defaults])} FROM pregel_endpoints"
-        if tables.given_vertices is not None:
-            listed = scratch["listed"]
-            query = f"SELECT * FROM {listed}\nUNION ALL\n{query} LEFT ANTI JOIN {listed} USING (id)"
-        return with_sql(endpoints, query)
+        tables, listed = self._tables, Named(self._scratch["listed"])
+        properties = schema_of(tables.vertices).fields[1:]
+        defaults = {f.name: Constant(tables.defaults.get(f.name), f.dataType) for f in properties}
+        ends = Named(self._scratch["edges"]).select("stack(2, src, dst) AS id")
+        joins = [] if tables.given_vertices is None else [Join(listed, "left_anti", "l.id = e.id", "l")]
+        missing = Selected(ends, Select(items=items_of(defaults), group_by=(Item("e.id"),)), joins, "e")
+        return _sql(missing if tables.given_vertices is None else listed.union(missing))
 
     def _problems(self) -> list[str]:
         """Queries, each of which gives a message or NULL."""
@@ -209,34 +148,44 @@ class _Script:
         return problems
 
     def _loop(self) -> list[str]:
-        job, step, (edges, _, vertices, state, following) = self._job, self._step, self._scratch.values()
+        job, (edges, _, vertices, state, following) = self._job, self._scratch.values()
+        queries, now = self._program.queries, Named(state)
+        first: Query = Named(vertices)
         if job.weight is not None:
-            sums = f"SELECT src AS id, sum(weight) AS total FROM {edges} GROUP BY src"
-            source = f"(SELECT id FROM {vertices})\nLEFT JOIN ({sums}) USING (id)"
-            weighed = select_sql(["id", "coalesce(total, 0D) AS out_weight"], source)
-            vertices = f"(\n{indented(weighed)}\n)"
+            sums = Selected(
+                Named(edges), Select(items=(Item("sum(weight)", "total"),), group_by=(Item("src"),))
+            )
+            weighed = Select(items=(Item("id"), Item("coalesce(total, 0D)", "out_weight")))
+            first = Selected(first.select("id"), weighed, [Join(sums, "left", "src = id")])
         elif not job.reads_properties:
-            vertices = f"(SELECT id FROM {vertices})"
+            first = first.select("id")
         advance = f"INSERT OVERWRITE {state} SELECT * FROM {following}"
         statements = [
-            _create(state, step.initial_state(vertices)),
+            _create(state, _sql(first.select("id", queries.first_values()))),
             _create(following, f"SELECT * FROM {state} LIMIT 0"),
         ]
         if job.definition.initial_message is not None:
-            statements += [f"INSERT OVERWRITE {following}\n{step.after_initial_message()}", advance]
+            statements += [
+                f"INSERT OVERWRITE {following}\n{_sql(queries.after_initial_message(now))}",
+                advance,
+            ]
         updated = ["SET sqlgraph_supersteps = sqlgraph_supersteps + 1", advance]
-        if (until := step.until()) is not None:
+        if queries.stop_metrics:
+            until = _sql(now.totals(queries.stop_metrics).select(f"{queries.names.until} IS TRUE"))
             updated.append(f"SET sqlgraph_going = NOT (\n{indented(until)}\n)")
+        frontier = None if job.definition.update_all else now.where(queries.names.active)
+        sent = queries.sent(self._program.sending.triplets(Named(edges), now, frontier), now)
         body = [
-            f"INSERT OVERWRITE {following}\n{step.next_state()}",
-            f"SET sqlgraph_going = (SELECT count_if({self._program.active}) > 0 FROM {following})",
+            f"INSERT OVERWRITE {following}\n{_sql(queries.next_state(now, queries.inbox(sent)))}",
+            f"SET sqlgraph_going = (SELECT count_if({queries.names.active}) > 0 FROM {following})",
             _if("sqlgraph_going", updated),
         ]
         bounds = [bound for bound in (job.iterations, job.max_iter) if bound is not None]
         within = f" AND sqlgraph_supersteps < {int(min(bounds))}" if bounds else ""
         statements.append(f"WHILE sqlgraph_going{within} DO\n{_block(body)}\nEND WHILE")
         if job.max_iter is not None and (job.iterations is None or job.max_iter < job.iterations):
-            more = "TRUE" if job.definition.update_all else f"(\n{indented(step.has_messages())}\n)"
+            has_messages = _sql(sent.select("count(*) > 0"))
+            more = "TRUE" if job.definition.update_all else f"(\n{indented(has_messages)}\n)"
             statements.append(_if("sqlgraph_going", [f"SET sqlgraph_converged = NOT {more}"]))
         return statements
 
@@ -246,12 +195,10 @@ class _Script:
         if not any(widths.values()):
             return [_create(self._result, self._result_query())]
         # Only a declared column is CHAR, and pads what is put in it.
-        widths |= {name: tables.id_width for name in job.outputs if job.definition is SPREAD_LABELS}
+        widths |= {name: tables.id_width for name in job.outputs if job.gives_ids}
         types = {field.name: field.dataType for field in schema_of(tables.vertices)}
-        types |= {
-            name: self._program.types.get(value, self._program.types.get(name, T.DoubleType()))
-            for name, value in job.outputs.items()
-        }
+        fixed = tables.id_type if job.gives_ids else T.DoubleType() if job.weight else None
+        types |= {name: fixed or self._program.queries.types[name] for name in job.outputs}
         columns = [
             f"{name_sql(name)} {declared_type(kind, widths.get(name))}" for name, kind in types.items()
         ]
@@ -261,15 +208,29 @@ class _Script:
         ]
 
     def _result_query(self) -> str:
-        job, state = self._job, self._scratch["state"]
-        if job.weight is not None:
-            state += f"\nCROSS JOIN (SELECT sum(rank) AS total, count(*) AS vertex_count FROM {state})"
-        values = [
-            value if value == name_sql(name) else f"{value} AS {name_sql(name)}"
-            for name, value in job.outputs.items()
-        ]
-        joined = f"SELECT * FROM {self._scratch['vertices']} JOIN pregel_values USING (id)"
-        return with_sql({"pregel_values": select_sql(["id", *values], state)}, joined)
+        state = Named(self._scratch["state"])
+        totals = state.totals({"total": "sum(rank)", "vertex_count": "count(*)"})
+        joins = [] if self._job.weight is None else [Join(totals, "cross")]
+        values = Selected(
+            state, Select(items=items_of({"id": Ref("id"), **self._job.outputs})), joins, label="values"
+        )
+        items = (Item("v.*"), *(Item(Ref(name, "r")) for name in self._job.outputs))
+        return _sql(
+            Selected(
+                Named(self._scratch["vertices"]),
+                Select(items=items),
+                [Join(values, "inner", "r.id = v.id", "r")],
+                "v",
+            )
+        )
+
+
+def _standard(side: Side, alias: str, names: list[str]) -> Query:
+    return Selected(side.table, Select(items=items_of({n: side.read(n, alias) for n in names})), alias=alias)
+
+
+def _sql(query: Query) -> str:
+    return written(query, "pregel")
 
 
 def _create(table: str, query: str) -> str:

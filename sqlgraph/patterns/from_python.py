@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 
+from sqlgraph.caching.recipe import Recipe
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import (
     Expression,
@@ -18,17 +19,34 @@ from sqlgraph.expressions.checking import (
     named_expressions,
 )
 from sqlgraph.expressions.lexer import Source
-from sqlgraph.graph import Graph, tables_of
+from sqlgraph.options import Options
+from sqlgraph.patterns.graphs.plain import as_property_graph
+from sqlgraph.patterns.match import matched
+from sqlgraph.patterns.scope import Host
 from sqlgraph.patterns.syntax.parse_pattern import parse_match
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, quote
-from sqlgraph.statements.rewrite import Context, Rewriter
 
 Columns = Expression | Sequence[Expression] | Mapping[str, Expression] | None
+HostOf = Callable[[SparkSession, Source, Mapping[str, Any], Options], Host]
+
+_host_of: HostOf
+
+
+def read_expressions_with(host_of: HostOf) -> HostOf:
+    """A pattern's subqueries may call any table function, so the SQL front end must read them."""
+    global _host_of
+    _host_of = host_of
+    return host_of
 
 
 def match(
-    graph: Graph, pattern: str, columns: Columns, where: Expression | None, args: Mapping[str, Any] | None
+    recipe: Recipe,
+    options: Options,
+    pattern: str,
+    columns: Columns,
+    where: Expression | None,
+    args: Mapping[str, Any] | None,
 ) -> DataFrame:
     if args is not None and not isinstance(args, Mapping):
         raise SqlGraphError(f"args must be a dict from the names of :markers to values, not {args!r}.")
@@ -42,12 +60,12 @@ def match(
     if texts:
         clauses.append("COLUMNS (" + "\n, ".join(map(_whole, texts)) + "\n)")
     source = Source("\n".join(clauses))
-    rewriter = Rewriter(Context(tables_of(graph).spark, source, args or {}, {}), rehearsal=False)
+    host = _host_of(recipe.spark, source, args or {}, options)
     # A Column cannot be rewritten, so it reads the variables of a finished match.
     selects = [as_column(item, "A column") for item in items if not texts]
     tree = replace(parse_match(source), keeps_variables=is_column(where) or bool(selects))
     with source.placed(0):
-        found = rewriter.match(graph, tree, range(len(source.tokens)), ())
+        found = matched(host, as_property_graph(recipe), tree, args or {})
     rows = found.rows
     if is_column(where):
         rows = rows.where(checked_condition(rows, where, "where", ""))

@@ -1,0 +1,103 @@
+"""A graph as tables of the embedded engine."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.engines.embedded.engine import EmbeddedEngine
+from sqlgraph.engines.interface import Exchange, HeldGraph, Kept, Merging, weighted
+from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.spark.joins import Sized, SparkKept
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import columns_read
+from sqlgraph.expressions.queries import Frame, Frames, Query, step
+from sqlgraph.expressions.terms import Constant, Ref, Value, value_sql
+from sqlgraph.translation import Untranslatable
+from sqlgraph.triplets.active import Sending
+from sqlgraph.values.schemas import schema_of
+
+
+class EmbeddedGraph(HeldGraph):
+    def __init__(self, reader: GraphReader, engine: EmbeddedEngine) -> None:
+        self._reader, self._engine, self.is_weighted = reader, engine, reader.is_weighted
+        rows, unit = reader.prepared(
+            "edges on the client", lambda _: (reader.fetched_edges(), reader.weight_unit)
+        )
+        reader.weight_unit, types = unit, {f.name: f.dataType for f in schema_of(reader.tables.edges)}
+        types |= {"weight": T.DoubleType()} if self.is_weighted else {}
+        if rows["src"].null_count or rows["dst"].null_count:
+            raise Untranslatable("an edge has a NULL end")
+        engine.database.expect_groups(len(rows))
+        self.edges = engine.load(rows, T.StructType([T.StructField(n, types[n]) for n in rows.column_names]))
+        listed = reader.given_vertices
+        self._listed = None if listed is None else SparkKept(listed)
+        unchecked = None if reader.tables.check.is_wanted else self._listed
+        if unchecked and engine.rows(unchecked.totals({"unsound": "count(DISTINCT id) < count(*)"}))[0][0]:
+            raise Untranslatable("an id is NULL or repeats")
+
+    def ids(self, endpoints: Query | None = None) -> Query:
+        return self._missing if self._listed is None else self._listed.select("id").union(self._missing)
+
+    def vertices(self, values: Mapping[str, Value]) -> Query:
+        tables = self._reader.tables
+        try:
+            read = columns_read(map(value_sql, values.values()), tables.vertices.columns[1:])
+        except SqlGraphError:
+            read = tables.vertices.columns[1:]
+        types = schema_of(tables.vertices)
+        every = self._missing.select(
+            "id", {n: Constant(tables.defaults.get(n), types[n].dataType) for n in read}
+        )
+        if self._listed is not None:
+            every = self._listed.select("id", {name: Ref(name) for name in read}).union(every)
+        if self._engine.can_translate(query := every.select("id", values)):
+            return query
+        return Frame(Frames(tables.spark).of(Frame(self._reader.vertices()).select("id", values)))
+
+    def among(self, ids: DataFrame) -> Query:
+        return Frame(ids)
+
+    def sources(self, sources: Sources) -> Query:
+        wanted = Sized(sources.df, len(sources.described) * BYTES_A_SOURCE, "measured")
+        if self._engine.rows(step("engines/missing_ids", ids=wanted, listed=self.ids()).limit(1)):
+            sources.require_among(self._reader.ids())
+        return wanted
+
+    def prepared(self, name: str, query: Query) -> Kept:
+        return self._engine.prepared(query)
+
+    def indexed(self, name: str, edges: Query, by: str) -> Query:
+        return self._engine.prepared(edges)
+
+    def lists(self, step_name: str) -> Query:
+        return self._engine.prepared(step(step_name, edges=weighted(self.edges, self.is_weighted)))
+
+    def exchange(self, sending: Sending, merging: Merging) -> Exchange:
+        return _Exchange(self.edges, sending)
+
+    @cached_property
+    def _missing(self) -> Query:
+        """The endpoints that the vertex table lacks."""
+        endpoints = step("graph/endpoints", edges=self.edges)
+        if self._listed is not None:
+            endpoints = step("engines/missing_ids", ids=endpoints, listed=self._listed)
+        return self._engine.prepared(endpoints)
+
+
+@dataclass(frozen=True)
+class _Exchange(Exchange):
+    edges: Query
+    sending: Sending
+
+    def triplets(self, state: Kept, vertices: Query) -> Query:
+        if state.marked_rows == state.rows:
+            return self.sending.triplets(self.edges, vertices)
+        if self.sending.direction == "either":  # A state that is changed in place has only `marked` to go by.
+            return self.sending.triplets(self.sending.active_edges(self.edges, state.marked), vertices)
+        return self.sending.triplets(self.edges, vertices, state.marked)

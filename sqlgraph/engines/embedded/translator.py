@@ -1,0 +1,120 @@
+"""Queries as DuckDB's SQL, and what stands in the way of that. It starts no job."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pyspark.sql import SparkSession
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.queries import Frames, Query, Text
+from sqlgraph.translation import Rules, Translation, Untranslatable, duckdb_type, rules_of, translate
+from sqlgraph.values.schemas import holds, schema_of
+from sqlgraph.values.types import nullable
+
+_MOST_REMEMBERED = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Typed:
+    """An expression of the user's, and the type that Spark found for it."""
+
+    described: str
+    type: T.DataType | None
+    query: Query
+    """One whose last column it is."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    schema: T.StructType
+
+
+@dataclass
+class Translated:
+    sql: str = ""
+    schema: T.StructType = field(default_factory=T.StructType)
+    reads: dict[Query, set[int]] = field(default_factory=dict)
+    """The positions of the columns that are read, for each table at the query's leaves."""
+
+
+class Translator:
+    def __init__(self, spark: SparkSession, has_own_steps: bool) -> None:
+        self._spark, self._has_own_steps = spark, has_own_steps
+        self._remembered: dict[str, Translation] = {}
+
+    def obstacle(self, expressions: Sequence[Typed], id_type: T.DataType | None = None) -> str | None:
+        """Why these cannot run on the embedded engine, if that is known."""
+        try:
+            importlib.import_module("duckdb")
+            self._rules  # noqa: B018 - It refuses settings that change the meaning.
+            if id_type is not None:
+                duckdb_type(id_type)
+                if holds(id_type, (T.FloatType, T.DoubleType)):  # The engines may choose 0.0 or -0.0.
+                    return "its ids are floating-point numbers"
+        except ImportError:
+            return "duckdb is not installed"
+        except Untranslatable as reason:
+            return str(reason)
+        for typed in expressions:
+            try:
+                found = self.translated(typed.query, self._unloaded).schema[-1].dataType
+                if typed.type not in (None, nullable(found)):
+                    raise Untranslatable(f"the type would be {found.simpleString()}, unlike Spark's")
+            except Untranslatable as reason:
+                return f"in {typed.described}, {reason}"
+        return None
+
+    def translated(self, query: Query, table_of: Callable[[Query], Table]) -> Translated:
+        """Each query inside it becomes a WITH clause."""
+        whole, clauses, made = Translated(), list[str](), dict[Query, Table]()
+
+        def table(inner: Query) -> Table:
+            if inner not in made:
+                if inner.inputs:
+                    part = one(inner)
+                    made[inner] = Table(f"part{len(clauses)}", part.schema)
+                    clauses.append(f"{made[inner].name} AS ({part.sql})")
+                else:
+                    made[inner] = table_of(inner)
+            return made[inner]
+
+        def one(inner: Query) -> Translation:
+            inputs = {each: table(each) for each in inner.inputs or [inner]}
+            try:
+                text = inner.sql(lambda each: f"IDENTIFIER(:{inputs[each].name})")
+            except SqlGraphError as error:
+                raise Untranslatable("a Column or a name cannot be written as SQL") from error
+            part = self._translation(text, {t.name: t.schema for t in inputs.values()}, inner)
+            for each, given in inputs.items():
+                if not each.inputs:
+                    whole.reads.setdefault(each, set()).update(part.reads.get(given.name, ()))
+            return part
+
+        last = one(query)
+        whole.sql = f"WITH {', '.join(clauses)} SELECT * FROM ({last.sql})" if clauses else last.sql
+        whole.schema = last.schema
+        return whole
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return rules_of(self._spark)
+
+    def _translation(self, text: str, tables: dict[str, T.StructType], query: Query) -> Translation:
+        values = query.values if isinstance(query, Text) else {}
+        key = repr((text, tables, values))
+        if key not in self._remembered:
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered.clear()
+            self._remembered[key] = translate(
+                text, tables, values, self._rules, is_own_step=self._has_own_steps
+            )
+        return self._remembered[key]
+
+    def _unloaded(self, leaf: Query) -> Table:
+        return Table(f"table{id(leaf)}", schema_of(Frames(self._spark).of(leaf)))

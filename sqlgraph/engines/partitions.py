@@ -1,0 +1,51 @@
+"""Kernels that run inside Spark's partitions, for a graph whose edges outgrow the client."""
+
+from __future__ import annotations
+
+import logging
+
+from pyspark.sql import types as T
+
+from sqlgraph.engines.arrays.blocks import BlockGraph, may_run_kernels
+from sqlgraph.engines.interface import Kept
+from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.spark.engine import SparkEngine
+from sqlgraph.engines.spark.joins import SparkKept
+from sqlgraph.kernels.partitions import stars
+from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.tables.keys import ENDS
+
+_log = logging.getLogger("sqlgraph")
+
+
+class Partitions:
+    def __init__(self, reader: GraphReader, engine: SparkEngine) -> None:
+        self._reader, self._engine = reader, engine
+
+    def blocks(self, values: int) -> BlockGraph | None:
+        """None unless this many values for each vertex fit the client."""
+        return BlockGraph.of(self._reader, values)
+
+    def stars(self) -> tuple[Kept, bool] | None:
+        """Fewer edges with the same components, and whether each now leads to its component's least id.
+
+        Each partition's edges become stars, and partitions merge for as long as that halves their number.
+        """
+        reader, work = self._reader, self._reader.work
+        if not may_run_kernels(reader):
+            return None
+        _log.info("%s runs kernels in partitions", work.name)
+        edges, partitions = reader.edges, work.planner.partitions(reader.edges.rows)
+        schema = T.StructType([T.StructField(end, reader.tables.id_type) for end in ENDS])
+        while True:
+            previous, edges = (
+                edges,
+                work.checkpoint(in_partitions(edges.df.coalesce(partitions), stars, schema)),
+            )
+            if previous is not reader.edges:
+                work.release(previous)
+            self._engine.report(edges.rows)
+            fewer = work.planner.fewest_partitions(edges.rows)
+            if 2 * fewer > partitions:
+                return SparkKept(edges), partitions == 1
+            partitions = fewer

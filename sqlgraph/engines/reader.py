@@ -1,0 +1,166 @@
+"""Reading a graph for one computation: each table once, with its keys checked in that scan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.caching.cache import Prepared, Structure, live_cache
+from sqlgraph.spark import settings
+from sqlgraph.spark.names import column
+from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.storage.stored import Metrics, Stored
+from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.validation import has_null_end
+from sqlgraph.tables.weights import Weight
+from sqlgraph.values.sizes import arrow_bytes, fixed_row_bytes
+
+
+class GraphReader:
+    """Of the edges it keeps src, dst, and either the columns in `carry` or a `weight`."""
+
+    def __init__(
+        self, work: Workspace, tables: GraphTables, carry: Sequence[str], weight: Weight | None
+    ) -> None:
+        self.work, self.tables, self._carry, self._weight = work, tables, tuple(carry), weight
+        self._cache = live_cache(tables)
+        self._prepared: dict[str, Any] = {}
+        self.is_weighted = weight is not None
+        self.weight_unit = 1.0
+        """What a weight of 1 in `edges` stands for."""
+        if (structure := self.structure) is not None:  # Another thread may unpersist the graph meanwhile.
+            structure.acquire()
+            work.at_close(structure.release)
+
+    @cached_property
+    def edges(self) -> Stored:
+        columns, metrics = [column(name) for name in self._carry], {"null_ends": F.count_if(has_null_end())}
+        if self._weight is not None:
+            columns, metrics["bad_weights"] = [self._weight.value], F.count_if(self._weight.is_bad())
+            metrics["total_weight"] = F.sum("weight")
+        cached = self._cached_edges
+        rows = (self.tables.edges if cached is None else cached.df).select("src", "dst", *columns)
+        edges = self._read(rows, metrics) if cached is None else self._measure_cached(cached, rows, metrics)
+        if self.tables.check.enabled and edges.metrics.get("null_ends"):
+            self.tables.check.edge_ends(edges.df)
+        if self._weight is not None and edges.metrics.get("bad_weights"):
+            self._weight.refuse(edges.df)
+        if self._weight is not None and (unit := self._weight.unit(edges.metrics.get("total_weight"))) != 1:
+            self.weight_unit, edges = (
+                unit,
+                replace(edges, df=edges.df.withColumn("weight", F.col("weight") / unit)),
+            )
+        self.given_vertices  # noqa: B018 - The user's own query runs first, with the user's own settings.
+        self.work.planner.tune(edges.rows)
+        return edges
+
+    @cached_property
+    def given_vertices(self) -> Stored | None:
+        check = self.tables.check
+        if self.tables.given_vertices is None:
+            return None
+        if self._cache is not None and self.tables.vertices is self._cache.vertices.df:
+            return self._cache.vertices
+        vertices = self.work.checkpoint(
+            self.tables.vertices, {"ids": F.count_distinct("id")} if check.enabled else {}
+        )
+        if check.enabled and vertices.metrics["ids"] != vertices.rows:
+            check.vertex_ids(vertices.df)
+        return vertices
+
+    def prepared(self, name: str, build: Callable[[Workspace], Prepared]) -> Prepared:
+        """Something made from the ids and the edges alone. A cached graph keeps it for later runs."""
+        if (structure := self.structure) is not None:
+            weight = self._weight and (self._weight.name, self._weight.signed)
+            value, stored = structure.prepared((name, self._carry, weight), build)
+            self.work.borrow(stored)
+            return value
+        if name not in self._prepared:
+            self._prepared[name] = build(self.work)
+        return cast(Prepared, self._prepared[name])
+
+    def vertices(self) -> DataFrame:
+        """Every vertex, with its properties."""
+        return self.tables.completed(self.vertex_table(), self.edges.df, read_apart=True)
+
+    def listed_ids(self) -> DataFrame:
+        """The ids in the vertex table, which may lack some endpoints."""
+        return self.vertex_table().select("id")
+
+    def ids(self, endpoints: DataFrame | None = None) -> DataFrame:
+        """Every vertex's id. `endpoints` is as in `GraphTables.completed`."""
+        if self._cache is not None:
+            return self._cache.vertices.df.select("id")
+        return self.tables.completed(self.listed_ids(), self.edges.df, read_apart=True, endpoints=endpoints)
+
+    @cached_property
+    def client_edges(self) -> pa.Table | None:
+        """The edges without a trip through Spark, if the client has them and they are sound."""
+        rows = self.tables.client_edges
+        if rows is None or self.tables.may_have_null_end:
+            return None
+        if self._weight is None:
+            return rows.select(["src", "dst", *self._carry])
+        weights = self._weight.on_client(rows)
+        return None if weights is None else rows.select(["src", "dst"]).append_column("weight", weights)
+
+    def fetched_edges(self) -> pa.Table:
+        """The same rows as `edges`, on the client."""
+        rows = self.client_edges
+        return to_arrow(self.work.planner.tuned(self.edges.df)) if rows is None else rows
+
+    def refuse_null_keys(self) -> None:
+        """Kernels cannot work around a NULL, so for them it is an error even with validate=False."""
+        self.tables.check.edge_ends(self.edges.df)
+        self.tables.check.vertex_ids(self.listed_ids())
+
+    def _read(self, rows: DataFrame, metrics: Metrics) -> Stored:
+        own, whole = self.client_edges, self.tables.client_edges
+        # A task carries the client's rows that it reads.
+        most = (
+            0
+            if own is None
+            else self.work.planner.partitions(len(own)) * settings.max_task_bytes(self.work.spark)
+        )
+        if (
+            own is None
+            or whole is None
+            or whole.nbytes > most
+            or (constant := self.work.constant(rows)) is None
+        ):
+            edges = self.work.snapshot(rows, metrics)
+        else:
+            edges = Stored(constant, len(own), arrow_bytes(own.columns), {})
+        # Fewer, larger partitions let aggregates combine more before they shuffle.
+        edges.df = edges.df.coalesce(self.work.planner.partitions(edges.rows))
+        return edges
+
+    def _measure_cached(self, cached: Stored, rows: DataFrame, metrics: Metrics) -> Stored:
+        width = fixed_row_bytes(rows.schema)
+        if self._weight is None and width is not None and self.tables.check.is_wanted:
+            return Stored(rows, cached.rows, cached.rows * width, {})  # Caching checked the keys.
+        return replace(self.prepared("sizes", lambda work: work.measured(rows, metrics)), df=rows)
+
+    @cached_property
+    def _cached_edges(self) -> Stored | None:
+        """The cache's edges, if they have all that this run reads."""
+        if self._cache is None:
+            return None
+        same = self.tables.edges is self._cache.edges.df and (self._weight is None or self._weight.is_column)
+        return self._cache.edges if same or not (self._carry or self._weight) else None
+
+    @property
+    def structure(self) -> Structure | None:
+        if self._cache is None or self._cached_edges is None:
+            return None
+        return self._cache.with_properties if self._carry or self._weight else self._cache.structure
+
+    def vertex_table(self) -> DataFrame:
+        return self.tables.vertices if self.given_vertices is None else self.given_vertices.df

@@ -1,0 +1,74 @@
+"""A graph as Spark's steps read it, and what is prepared from its edges."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.engines.interface import Exchange, HeldGraph, Kept, Merging, weighted
+from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.spark.edges import Edges
+from sqlgraph.engines.spark.engine import SparkEngine
+from sqlgraph.engines.spark.exchange import SparkExchange
+from sqlgraph.engines.spark.joins import Sized, SparkKept
+from sqlgraph.engines.spark.numbers import Numbering
+from sqlgraph.expressions.queries import Frame, Query, step
+from sqlgraph.expressions.terms import Value
+from sqlgraph.triplets.active import Sending
+
+
+class SparkGraph(HeldGraph):
+    def __init__(self, reader: GraphReader, engine: SparkEngine, numbering: Numbering | None = None) -> None:
+        self._reader, self._engine, self._numbering = reader, engine, numbering
+        self._edges, self._planner = Edges(reader, numbering), reader.work.planner
+        self.edges, self.is_weighted = SparkKept(self._edges.stored), reader.is_weighted
+
+    def ids(self, endpoints: Query | None = None) -> Query:
+        if self._numbering is not None:
+            return self._estimated(self._numbering.numbers.selectExpr("number AS id"))
+        if endpoints is not None and self._reader.given_vertices is None:
+            return endpoints
+        return self._estimated(self._reader.ids(None if endpoints is None else self._engine.frame(endpoints)))
+
+    def vertices(self, values: Mapping[str, Value]) -> Query:
+        reader, numbering = self._reader, self._numbering
+        if numbering is None:
+            return self._estimated(reader.vertices()).select("id", values)
+        rows = reader.tables.with_properties(numbering.numbers.select("id"), reader.vertex_table())
+        return self.among(self._engine.frame(Frame(rows).select("id", values)))
+
+    def among(self, ids: DataFrame) -> Query:
+        return Frame(ids if self._numbering is None else self._numbering.with_numbers(ids))
+
+    def sources(self, sources: Sources) -> Query:
+        # Finding only these among the endpoints costs less than listing them all.
+        wanted = Sized(
+            self._engine.frame(self.among(sources.df)), len(sources.described) * BYTES_A_SOURCE, "measured"
+        )
+        found = self._engine.frame(self.ids(step("engines/endpoints_among", edges=self.edges, ids=wanted)))
+        sources.require_among(found if self._numbering is None else self._numbering.with_ids(found, ["id"]))
+        return wanted
+
+    def prepared(self, name: str, query: Query) -> Kept:
+        return SparkKept(self._edges.prepared(name, lambda work: work.checkpoint(self._engine.frame(query))))
+
+    def indexed(self, name: str, edges: Query, by: str) -> Query:
+        rows = self._engine.frame(edges).repartition(self._edges.partitions, by)
+        return self._estimated(self._edges.prepared(f"{name} by {by}", lambda work: work.cache(rows)))
+
+    def lists(self, step_name: str) -> Query:
+        self._planner.keeps_partitioning = True
+        lists = step(step_name, edges=weighted(Frame(self._edges.to_group("src")), self.is_weighted))
+        cached = self._edges.prepared(step_name, lambda work: work.cache(self._engine.frame(lists)))
+        self._planner.tune_for_merging(self._edges.key_type, T.DoubleType())
+        return Sized(cached, self._edges.stored.bytes, "lists")
+
+    def exchange(self, sending: Sending, merging: Merging) -> Exchange:
+        return SparkExchange(self._engine, self._edges, sending, merging)
+
+    def _estimated(self, df: DataFrame) -> Query:
+        vertices = self._reader.given_vertices
+        return Sized(df, self._edges.stored.bytes + (vertices.bytes if vertices else 0), "estimated")

@@ -1,0 +1,66 @@
+"""A loop over tables that are no Graph's, as in a pattern's search, on whichever engine suits it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
+from sqlgraph.engines.embedded.translator import Translator, Typed
+from sqlgraph.engines.interface import Engine, Kept
+from sqlgraph.engines.limits import exceeded_limit
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.spark.engine import SparkEngine
+from sqlgraph.engines.spark.joins import SparkKept
+from sqlgraph.expressions.queries import Query
+from sqlgraph.options import Options
+from sqlgraph.storage.workspace import Workspace
+
+
+@dataclass
+class TableJob:
+    spark: SparkSession
+    options: Options
+    name: str
+    total: int | None
+    edges: Sequence[DataFrame]
+    others: Sequence[DataFrame]
+    expressions: Callable[[], Sequence[Typed]]
+
+    def foreseen(self) -> str:
+        return foreseen(self.options, self._obstacle)
+
+    def result(self, steps: Callable[[Engine, Sequence[Kept], Sequence[Kept]], Query]) -> DataFrame:
+        """`steps` is given the edges and the other tables, each computed once."""
+        with (
+            Workspace(self.spark, self.options, self.name) as work,
+            Progress(self.options, self.name, self.total) as progress,
+        ):
+            edges, others = (
+                [SparkKept(work.checkpoint(df)) for df in some] for some in (self.edges, self.others)
+            )
+            if self.options.engine != "sql":
+                rows, size = (
+                    sum(kept.rows for kept in edges),
+                    sum(kept.stored.bytes for kept in (*edges, *others)),
+                )
+                reason = exceeded_limit(work, rows, size) or self._obstacle()
+                log_choice(work, "sql" if reason else "embedded", reason or f"it reads {rows:,} edges")
+                if reason is None:
+                    found = embedded_result(
+                        work, progress, self._translator, lambda engine: steps(engine, edges, others)
+                    )
+                    if found is not None:
+                        return work.client_result(found)
+            engine = SparkEngine(work, progress)
+            return work.result(engine.frame(steps(engine, edges, others)))
+
+    @cached_property
+    def _translator(self) -> Translator:
+        return Translator(self.spark, has_own_steps=False)
+
+    def _obstacle(self) -> str | None:
+        return self._translator.obstacle(self.expressions())

@@ -1,0 +1,47 @@
+"""A Graph as the property graph that patterns read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from pyspark.sql import DataFrame
+
+from sqlgraph.caching.recipe import Recipe
+from sqlgraph.patterns.graphs.model import ElementTable, Property, PropertyGraph
+from sqlgraph.spark.names import column
+from sqlgraph.tables.standard import GraphTables, Snapshot
+from sqlgraph.values.padding import width_of
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable
+
+
+def as_property_graph(recipe: Recipe) -> PropertyGraph:
+    def read_once(snapshot: Snapshot) -> PropertyGraph:
+        return _property_graph(recipe.settled(snapshot, rereads=True), None)
+
+    return _property_graph(recipe.current(), read_once)
+
+
+def _property_graph(
+    tables: GraphTables, read_once: Callable[[Snapshot], PropertyGraph] | None
+) -> PropertyGraph:
+    rows = tables.all_vertices() if tables.defaults else tables.vertices
+    complete = tables.is_complete or bool(tables.defaults)
+    df, properties = _standard(rows, {"key": "id"}, "id")
+    vertices = ElementTable("vertices", (), df, properties, is_complete=complete)
+    keys = {"src": "src", "dst": "dst"} | (
+        {} if tables.check.edge_id is None else {"key": tables.check.edge_id}
+    )
+    edges = ElementTable("edges", (), *_standard(tables.edges, keys, None), (vertices, vertices))
+    return PropertyGraph(tables.spark, (vertices,), (edges,), tables.checks, False, read_once)
+
+
+def _standard(df: DataFrame, keys: dict[str, str], id: str | None) -> tuple[DataFrame, tuple[Property, ...]]:
+    properties = tuple(
+        Property(
+            field.name, f"p{at}", nullable(field.dataType), "" if field.name == id else None, width_of(field)
+        )
+        for at, field in enumerate(schema_of(df))
+    )
+    names = keys | {given.column: given.name for given in properties}
+    return df.select(*[column(name).alias(plain) for plain, name in names.items()]), properties

@@ -1,0 +1,142 @@
+"""`sg.render_pregel`, and what it can run: a user's Pregel program, or an algorithm written as one."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.connected_components import SPREAD_LABELS
+from sqlgraph.algorithms.registry import ALGORITHMS
+from sqlgraph.engines.run import Rehearsed
+from sqlgraph.engines.sources import source_ids
+from sqlgraph.errors import SqlGraphError, require_choice, require_known
+from sqlgraph.expressions.columns import matching
+from sqlgraph.expressions.terms import Cast, Ref, Value
+from sqlgraph.graph import Graph, rehearsal_of, tables_of
+from sqlgraph.pregel.definition import Definition
+from sqlgraph.pregel.script import Job, Script
+from sqlgraph.spark.names import name_sql
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.triplets.messages import Messages
+from sqlgraph.triplets.named_tables import table_names
+from sqlgraph.values.sql_text import literal_sql
+
+Arguments = Mapping[str, Any]
+
+
+def render_pregel(
+    g: Graph,
+    program: str | Callable[..., DataFrame] = "pregel",
+    /,
+    *,
+    result: str,
+    vertices: str | None = None,
+    edges: str | None = None,
+    overwrite: bool = False,
+    **arguments: Any,
+) -> str:
+    """One self-contained Spark SQL script (Spark 4.1 or later) that runs a program and writes a table.
+
+    Args:
+        g: A graph whose tables are shaped like those the script will read. Its rows are not read.
+        program: "pregel", "connected_components" or "pagerank".
+        result: The table to write. Scratch tables stand beside it while the script runs.
+        vertices, edges: The tables to read. By default, those that the graph was built from by name.
+        overwrite: Replace the result table. Otherwise the script fails at once if it exists.
+        arguments: Those of `Graph.pregel`, or of the algorithm. Expressions must be strings.
+    """
+    name = getattr(program, "__name__", program)
+    require_choice("program", name, list(JOBS))
+    function = next((a.function for a in ALGORITHMS if a.function.__name__ == name), Graph.pregel)
+    signature = inspect.signature(function)
+    known = list(signature.parameters)[1:]
+    for given in arguments:
+        require_known(str(name), given, known)
+    if arguments.get("previous") is not None:
+        raise SqlGraphError(
+            "A script cannot take previous. Add an edge from each old vertex to its component."
+        )
+    if isinstance(arguments.get("sources"), Iterator):
+        arguments["sources"] = list(arguments["sources"])
+    try:
+        bound = signature.bind(g, **arguments)
+    except TypeError as error:
+        raise SqlGraphError(f"{name} is {error}.") from error
+    with suppress(Rehearsed):
+        function(rehearsal_of(g), **arguments)
+    bound.apply_defaults()
+    tables = tables_of(g)
+    named = {"edges": (edges, tables.given_edges), "vertices": (vertices, tables.given_vertices)}
+    for role, (table, source) in named.items():
+        if table is None and source is not None and source.name is None:
+            raise SqlGraphError(
+                f"A script reads tables by name, and the graph's {role} have none. Pass {role}=."
+            )
+    job = JOBS[str(name)](tables, {key: bound.arguments[key] for key in known})
+    return Script(tables, job, result, *table_names(tables, vertices, edges)).text(overwrite)
+
+
+def _definition(arguments: Arguments) -> Definition:
+    given = {k: v for k, v in arguments.items() if k not in ("to_dst", "to_src", "iterations", "max_iter")}
+    return Definition(messages=Messages(arguments.get("to_dst"), arguments.get("to_src")), **given)
+
+
+def _pregel(tables: GraphTables, arguments: Arguments) -> Job:
+    outputs: dict[str, Value] = {name: Ref(name) for name in arguments["state"]}
+    definition = _definition({k: v for k, v in arguments.items() if k != "on_superstep"})
+    return Job(definition, arguments["iterations"], arguments["max_iter"], outputs)
+
+
+def _components(tables: GraphTables, arguments: Arguments) -> Job:
+    return Job(
+        SPREAD_LABELS, None, arguments["max_iter"], {arguments["output"]: "label"}, False, gives_ids=True
+    )
+
+
+def _pagerank(tables: GraphTables, arguments: Arguments) -> Job:
+    """The arithmetic of algorithms/pagerank.py: until the end, ranks are about 1 for each source."""
+    damping, tol = (
+        f"{float(arguments[name])!r}D".replace("infD", "double('inf')") for name in ("damping", "tol")
+    )
+    iterations, standard = arguments["iterations"], arguments["variant"] == "standard"
+    given = arguments["sources"]
+    ids = [] if given is None else [literal_sql(id, tables.id_type) for id in source_ids(tables, given)]
+    is_source = f"id IN ({', '.join(ids)})" if ids else "TRUE"
+    first, sent, received = "1D", "src.rank", f"{damping} * coalesce(msg, 0D)"
+    until = f"sum(change) <= {tol} * sum(rank)"
+    if standard:
+        rank = f"{received} + if(is_source, 1 - {damping} + {damping} * sunk / restarts, 0D)"
+    elif iterations is not None:
+        rank = f"{received} + if(is_source, 1 - {damping}, 0D)"
+    else:
+        first, sent = "1D" if ids else f"1 - {damping}", f"if(src.change > {tol}, src.change, NULL)"
+        rank, until = f"rank + {received}", f"count_if(out_weight > 0 AND change > {tol}) = 0"
+    start = f"if({is_source}, {first}, 0D)"
+    definition = Definition(
+        state={"is_source": is_source, "rank": start, "change": start},
+        messages=Messages(f"if(edge.weight > 0, {sent} * (edge.weight / src.out_weight), NULL)", None),
+        agg="sum(msg)",
+        update={"rank": rank, "change": f"abs({rank} - rank)"},
+        update_all=True,
+        aggregates={"sunk": "sum(if(out_weight = 0, rank, 0D))", "restarts": "count_if(is_source)"},
+        until=until if iterations is None else None,
+    )
+    weight = arguments["weight"]
+    if (name := matching(weight, tables.edges.columns)) is not None:
+        weight = name_sql(name)
+    scaled = "rank / total" if standard or ids else "rank / total * vertex_count"
+    weight_sql = "1D" if weight is None else Cast(weight, T.DoubleType()).sql()
+    max_iter = arguments["max_iter"] if iterations is None else None
+    return Job(definition, iterations, max_iter, {arguments["output"]: scaled}, False, weight_sql, ids)
+
+
+JOBS: dict[str, Callable[[GraphTables, Arguments], Job]] = {
+    "pregel": _pregel,
+    "connected_components": _components,
+    "pagerank": _pagerank,
+}

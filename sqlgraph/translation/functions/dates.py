@@ -1,0 +1,38 @@
+"""Dates. Both systems use the Gregorian calendar for all time."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from pyspark.sql import types as T
+
+from sqlgraph.translation.functions.signatures import Functions
+from sqlgraph.translation.rules import Rules
+from sqlgraph.translation.values.casts import accepted, as_int
+from sqlgraph.translation.values.types import DATE, INT
+from sqlgraph.translation.values.value import Value, require, typed
+
+_PARTS = {"year": "year", "quarter": "quarter", "month": "month", "day": "day", "dayofmonth": "day"}
+
+
+def shifted(operator: str, date: Value, days: Value) -> Value:
+    if operator == "+" and days.type == DATE:
+        date, days = days, date
+    count = as_int(require(days, (T.ByteType, T.ShortType, T.IntegerType)))
+    return Value(f"{'add' if operator == '+' else 'subtract'}({require(date, T.DateType)}, {count})", DATE)
+
+
+def _as_date(value: Value) -> Value:
+    return accepted(value, DATE, T.StringType)
+
+
+def _part(part: str, _: Rules, date: Value) -> Value:
+    return typed(INT, f"{part}({_as_date(date)})")
+
+
+FUNCTIONS: Functions = {
+    "date_add": lambda _, date, days: shifted("+", _as_date(date), days),
+    "date_sub": lambda _, date, days: shifted("-", _as_date(date), days),
+    "datediff": lambda _, end, start: typed(INT, f"{_as_date(end)} - {_as_date(start)}"),
+    **{name: partial(_part, part) for name, part in _PARTS.items()},
+}

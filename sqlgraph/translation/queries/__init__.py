@@ -1,0 +1,1 @@
+"""Resolving the names in a query, and writing its clauses for DuckDB."""

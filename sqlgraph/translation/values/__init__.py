@@ -1,0 +1,1 @@
+"""Values as DuckDB holds them: their types, literals, casts, order and Arrow form."""

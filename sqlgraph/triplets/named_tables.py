@@ -1,0 +1,48 @@
+"""The user's own tables, for queries that users take away as text."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from sqlgraph.expressions.checking import Reads
+from sqlgraph.expressions.queries import Named, Query
+from sqlgraph.expressions.terms import Cast, Ref, Value, value_sql
+from sqlgraph.tables.keys import ENDS, ID
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.triplets.join import Side, left_joined
+from sqlgraph.values.padding import width_of
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.sql_text import table_sql
+from sqlgraph.values.types import nullable
+
+
+def table_names(tables: GraphTables, vertices: str | None, edges: str | None) -> tuple[str, str]:
+    """By default the names that the graph was given, or else "vertices" and "edges"."""
+    given = tables.given_vertices
+    vertices = vertices or (given and given.name) or "vertices"
+    return table_sql(vertices), table_sql(edges or tables.given_edges.name or "edges")
+
+
+def named_sides(tables: GraphTables, vertices: str, edges: str) -> tuple[Side, Side]:
+    return Side(Named(vertices), partial(_standard, tables, ID)), Side(
+        Named(edges), partial(_standard, tables, ENDS)
+    )
+
+
+def named_triplets(tables: GraphTables, reads: Reads, vertices: str, edges: str) -> Query:
+    return left_joined(tables, reads, *named_sides(tables, vertices, edges))
+
+
+def _standard(tables: GraphTables, keys: tuple[str, ...], name: str, alias: str) -> Value:
+    """A column as `standard_tables` gives it."""
+    value: Value
+    if name in keys:
+        value, width = Ref(tables.keys[name].name, alias), tables.id_width
+        if nullable(tables.keys[name].dataType) != tables.id_type:
+            value = Cast(value, tables.id_type)
+    else:
+        value, width = (
+            Ref(name, alias),
+            width_of(schema_of(tables.vertices if keys == ID else tables.edges)[name]),
+        )
+    return value if width is None else f"rtrim({value_sql(value)})"

@@ -1,0 +1,86 @@
+"""Every entry of the list gives Spark's type and values, or gives way."""
+
+import re
+
+import pytest
+
+from sqlgraph.translation import listed_names, rules_of
+from sqlgraph.translation.syntax.queries import parse_expression, parse_query
+from sqlgraph.values.types import nullable
+from tests.translation import cases
+from tests.translation.awkward import AWKWARD, ORDINARY_ROWS
+from tests.translation.comparing import Comparison, is_same, plain, run_translated
+from tests.translation.random_expressions import random_expressions
+from tests.translation.shapes import SHAPES
+
+
+@pytest.fixture(params=["true", "false"], ids=["ansi", "lenient"])
+def comparison(request, spark, configure):
+    configure("spark.sql.ansi.enabled", request.param)
+    return Comparison(spark, AWKWARD)
+
+
+def assert_none(differences):
+    assert not differences, "\n".join(differences)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", cases.SCALAR)
+def test_scalar_functions(comparison, family):
+    assert_none(comparison.differences(cases.SCALAR[family], ORDINARY_ROWS))
+
+
+@pytest.mark.everywhere
+def test_a_sample_of_the_scalar_functions(spark):
+    sample = [case for family in cases.SCALAR.values() for case in family[::25]]
+    assert_none(Comparison(spark, AWKWARD).differences(sample, ORDINARY_ROWS))
+
+
+@pytest.mark.slow
+def test_the_syntax_of_spark_4(spark, comparison):
+    if spark.version < "4":
+        pytest.skip("This Spark cannot parse it.")
+    assert_none(comparison.differences(cases.SINCE_SPARK_4, ORDINARY_ROWS))
+
+
+@pytest.mark.slow
+def test_guarded_and_ordinary_expressions_never_give_way(comparison):
+    assert_none(comparison.differences(cases.NEVER_GIVING_WAY, range(len(AWKWARD.arrays[0]))))
+
+
+@pytest.mark.slow
+def test_random_nested_expressions(comparison):
+    assert_none(
+        comparison.differences(random_expressions(comparison, seed=comparison.rules.is_ansi, count=100))
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("comparison")
+def test_aggregates(spark):
+    # Within a group, the second column of each type is constant. So `first` has one possible answer.
+    rows = "(SELECT n % 10 AS part, * FROM IDENTIFIER(:t) WHERE n < 25 OR n % 10 > 3 AND n % 7 > 1 OR n = 23)"
+    text = f"SELECT part, {', '.join(cases.AGGREGATES)} FROM {rows} GROUP BY part ORDER BY part"
+    translation, answers = run_translated(text, {"t": AWKWARD}, {}, rules_of(spark))
+    expected = spark.sql(text.replace("IDENTIFIER(:t)", "{t}"), t=AWKWARD.in_spark(spark))
+    types = [nullable(field.dataType) for field in expected.schema]
+    assert [field.dataType for field in translation.schema] == types
+    assert_none(
+        [
+            f"{case} is {theirs!r}, not {ours!r}"
+            for row, answer in zip(expected.collect(), answers, strict=True)
+            for case, theirs, ours in zip(["part", *cases.AGGREGATES], row, answer, strict=True)
+            if not is_same(plain(theirs), plain(ours))
+        ]
+    )
+
+
+@pytest.mark.spark_free
+def test_every_entry_of_the_list_has_a_case():
+    scalars = [case for family in cases.SCALAR.values() for case in family]
+    trees = [
+        *map(parse_expression, scalars + cases.SINCE_SPARK_4 + cases.AGGREGATES),
+        *map(parse_query, SHAPES),
+    ]
+    called = set(re.findall(r"Call\(name='([^']+)'", repr(trees)))
+    assert {name for names in listed_names().values() for name in names} - called == set()

@@ -6,12 +6,14 @@ import tempfile
 
 import pyspark
 
-from benchmarks import inputs, large, patterns, peers, shuffles, supersteps, variations
+from benchmarks import inputs, large, patterns, peers, programs, shuffles, supersteps, variations
 from benchmarks.memory import free_everything
 from sqlgraph.spark import machine
 from sqlgraph.spark.session import default_session
 
 REPORTS = {
+    "programs": programs.report,
+    "tenfold-programs": programs.tenfold,
     "supersteps": supersteps.report,
     "patterns": patterns.report,
     "strings": variations.strings,

@@ -26,12 +26,13 @@ def write(name, folder):
 
     rmat: 16 edges a vertex. words: the same with ids such as "user-42". ratings: the same from users to
     items. tenfold: R-MAT with ten times as many edges. star: an edge from each vertex to one hub.
-    tree: the same to its parent in a binary tree.
+    tree: the same to its parent in a binary tree. For "deep" the scale multiplies 200,000 vertices, in a
+    tree of about 50 levels whose root is 0.
     """
     kind = name.rstrip("0123456789")
     src, dst = _ends(kind, int(name.removeprefix(kind) or 0))
     random, size = np.random.default_rng(0), max(src.max(), dst.max()) + 1
-    shuffled = random.permutation(size)
+    shuffled = np.arange(size) if kind == "deep" else random.permutation(size)
     columns = {"src": shuffled[src], "dst": shuffled[dst]}
     passable = np.flatnonzero(np.logical_and(*(np.bincount(ids, minlength=size) for ids in columns.values())))
     sources = sorted(random.choice(passable, min(_SOURCES, len(passable)), replace=False).tolist())
@@ -53,6 +54,11 @@ def _ends(kind, scale):
     if kind in ("star", "tree"):
         children = np.arange(1, (1 << scale) + 1)
         return children, np.zeros_like(children) if kind == "star" else children // 2
+    if kind == "deep":
+        children = np.arange(1, 200_000 * scale)
+        return children, np.maximum(
+            0, children - np.random.default_rng(0).integers(1, 12_000 * scale, len(children))
+        )
     if kind == "tenfold":
         graph = sg.rmat_graph(scale + 3, 20)
     else:

@@ -19,7 +19,7 @@ def report(spark, input_of, repeats):
         stored.append(sum(rdd.memSize() + rdd.diskSize() for rdd in spark._jsc.sc().getRDDStorageInfo()))
 
     chain = sg.Graph.from_edges(pa.table({"src": range(STEPS), "dst": range(1, STEPS + 1)}))
-    result = chain.pregel(
+    result = chain.with_options(engine="sql").pregel(
         state={"hops": f"if(id = 0, 0, {STEPS + 1})"},
         to_dst="CASE WHEN src.hops + 1 < dst.hops THEN src.hops + 1 END",
         agg="min(msg)",

@@ -6,15 +6,17 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import cast
 
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.engines.embedded.translator import Typed
+from sqlgraph.engines.embedded.translator import Shaped, Typed
 from sqlgraph.errors import SqlGraphError, listing, require_choice
 from sqlgraph.expressions.checking import (
     ROOTS,
+    TRIPLET_HINT,
     Expression,
     Reads,
     as_column,
@@ -36,7 +38,7 @@ from sqlgraph.tables.keys import ENDS
 from sqlgraph.triplets.active import ACTIVE_ENDS, Sending
 from sqlgraph.triplets.join import Side, TripletJoin
 from sqlgraph.triplets.messages import MERGE_HINT
-from sqlgraph.values.schemas import holds
+from sqlgraph.values.schemas import holds, schema_of
 from sqlgraph.values.sizes import is_fixed_width
 from sqlgraph.values.types import wider
 
@@ -221,8 +223,21 @@ class Program:
         kind = checked_type(source, expression, argument, hint, group_by=group_by, after=columns)
         keys = None if group_by is None else tuple(map(Item, group_by))
         clauses = Select(items=(*items_of(after or {}), Item(expression, "sqlgraph_value")), group_by=keys)
-        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(Frame(source), clauses)))
+        rows = Shaped(partial(self._read_of, source)) if hint == TRIPLET_HINT else Frame(source)
+        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses)))
         return kind
+
+    def _read_of(self, triplets: DataFrame) -> T.StructType:
+        """Their types in the loop, where the structs have only what is read."""
+        read = T.StructType()
+        for field in schema_of(triplets):
+            if field.name not in ROOTS:
+                read.add(field)
+            elif names := self.sending.reads.of(field.name):
+                read.add(
+                    field.name, T.StructType([cast(T.StructType, field.dataType)[name] for name in names])
+                )
+        return read
 
 
 def _normalised(given: Definition) -> Definition:

@@ -6,6 +6,7 @@ Anything else gives way to Spark: by `Untranslatable` here, or by an error when 
 from sqlgraph.translation.functions import listed_names
 from sqlgraph.translation.refusal import Untranslatable
 from sqlgraph.translation.rules import Rules, rules_of
+from sqlgraph.translation.shadowing import refuse_shadowed_functions
 from sqlgraph.translation.translator import SETUP, Translation, expression_type, translate
 from sqlgraph.translation.values.arrow import for_duckdb, from_duckdb
 from sqlgraph.translation.values.types import duckdb_type
@@ -20,6 +21,7 @@ __all__ = [
     "for_duckdb",
     "from_duckdb",
     "listed_names",
+    "refuse_shadowed_functions",
     "rules_of",
     "translate",
 ]

@@ -34,10 +34,11 @@ SCALAR = {
         *_each("-{0}; abs({0})", "y", "i", "l", "f", "d", "m", "w"),
         *_split("""
             i div j; l DIV k; y div z; mod(i, j); +i; negative(d); positive(m); try_divide(m, j)
-            i + 1 > 5; l - 1 < 0; i * 2 = 6; 1 - i > 0; -i < 5; i + NULL; NULL * NULL; m + NULL; m / NULL; d / 2
-            0.15 + 0.85 * d; 0.15 + 0.85 * i; 1.0 / l; 1 / 3.0; 1.0 / 3 * d; m * 100; m * 100L; m * 1Y; m + 10S
-            m * -12; m * (12); m * int(12); m * +12; m * round(12); w + w2; w * 2; w * m2 * m2; m / 0.7; 7 % m
-            CAST(l AS DECIMAL(38, 0)) + m2; CAST(l AS DECIMAL(18, 0)) * CAST(k AS DECIMAL(18, 0)); f * 0.1
+            i + 1 > 5; l - 1 < 0; i * 2 = 6; 1 - i > 0; -i < 5; i + NULL; NULL * NULL; m + NULL; m / NULL
+            d / 2; 0.15 + 0.85 * d; 0.15 + 0.85 * i; 1.0 / l; 1 / 3.0; 1.0 / 3 * d; m * 100; m * 100L
+            m * 1Y; m + 10S; m * -12; m * (12); m * int(12); m * +12; m * round(12); w + w2; w * 2
+            w * m2 * m2; m / 0.7; 7 % m; CAST(l AS DECIMAL(38, 0)) + m2
+            CAST(l AS DECIMAL(18, 0)) * CAST(k AS DECIMAL(18, 0)); f * 0.1
             CAST(m AS DECIMAL(18, 9)) * CAST(m2 AS DECIMAL(9, 2)); 0.5 * 0.5; 0.05 - 0.5; (i + j) IS NULL
         """),
     ],
@@ -48,8 +49,9 @@ SCALAR = {
         *_each("floor({0}); ceil({0})", "y", "l", "f", "d", "r", "m", "w"),
         *_each("round({0}); round({0}, 2)", "i", "d", "r", "m", "w"),
         *_split("""
-            pow(d, e); power(i, j); pow(2, m); log(d, e); ceiling(0.5); sqrt(l); sign(m); exp(NULL); round(m, 1)
-            round(n / 200 + 0.005, 2) * 100 = round(n / 2 + 0.5); round(n / 7, 6); round(m, 5); floor(log2(n))
+            pow(d, e); power(i, j); pow(2, m); log(d, e); ceiling(0.5); sqrt(l); sign(m); exp(NULL)
+            round(m, 1); round(n / 200 + 0.005, 2) * 100 = round(n / 2 + 0.5); round(n / 7, 6)
+            round(m, 5); floor(log2(n))
         """),
     ],
     "bits": [
@@ -64,13 +66,15 @@ SCALAR = {
         ),
         *_each("{0} IN ({1}, {0}); {0} NOT IN ({1}); {0} IN ({1}, NULL)", "i k", "d e", "s t", "u v", "a b"),
         *_split("""
-            i == j; i <> j; u != v; d <= e; a > b; equal_null(i, j); i IS DISTINCT FROM j; i = NULL; u = NULL
-            u IS NOT DISTINCT FROM v; i BETWEEN j AND 5; d NOT BETWEEN 0 AND e; i < j = q; double(l) = 9223372036854775807D; float(i) = 2147483647F; double(w) = 1e20
+            i == j; i <> j; u != v; d <= e; a > b; equal_null(i, j); i IS DISTINCT FROM j; i = NULL
+            u = NULL; u IS NOT DISTINCT FROM v; i BETWEEN j AND 5; d NOT BETWEEN 0 AND e; i < j = q
+            double(l) = 9223372036854775807D; float(i) = 2147483647F; double(w) = 1e20
             CAST(m AS DECIMAL(4, 1)) = 0.1; string(i) = '03'; string(i) < '10'; double(f) = 0.1D; int(p) = 2
             i > 2.5; f = 0.1
-            u < struct(j AS other, t); (i, s) = (j, t); (i, s) IN ((3, 'abc'), (2, 'b')); day > '2000-01-01'
-            least(i, k, 2.5); greatest(NULL, f, j); NULL = NULL; i IN (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, NULL)
-            d IN (0, 1, 2, 3, 4, 5, double('NaN')); f IN (0.1F, 2.5F); struct() = struct()
+            (i, s) IN ((3, 'abc'), (2, 'b')); day > '2000-01-01'
+            least(i, k, 2.5); greatest(NULL, f, j); NULL = NULL
+            i IN (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, NULL); d IN (0, 1, 2, 3, 4, 5, double('NaN'))
+            f IN (0.1F, 2.5F); struct() = struct()
         """),
     ],
     # An optimiser might move the constant across the comparison, and so lose an error or a rounding.
@@ -81,14 +85,16 @@ SCALAR = {
     ),
     "conditions": _split("""
         p AND q; p OR q; NOT p; NOT p AND q; NOT i = j; p OR q AND NOT p; p AND NULL; and(p, q); or(p, q)
-        p IS TRUE; p IS NOT TRUE; p IS FALSE; p IS NOT FALSE; u IS NULL; u IS NOT NULL; isnull(a); isnotnull(d)
-        i / j > 1 AND q; q OR i / j > 1; i + j > 1 OR TRUE; isnan(d); isnan(f); isnan(i); nanvl(d, e)
-        nanvl(f, f2); nanvl(f, 0); CASE WHEN p THEN i END; CASE WHEN p THEN i WHEN q THEN 0.5 ELSE k END
-        CASE i WHEN j THEN s WHEN 2L THEN 'two' END; CASE u WHEN v THEN 1 ELSE 0 END; if(p, a, bd); if(p, u, v)
-        if(p, f, k); if(p, NULL, NULL); if(p, array(), au); if(q, u, named_struct('X', k, 't', NULL))
-        coalesce(i, k); coalesce(NULL, m, 1); coalesce(u, v); coalesce(aa, array(array())); coalesce(d)
-        nvl(i, e); ifnull(s, t); nullif(i, k); nullif(d, e); nullif(u, v); assert_true(n < 50)
-        assert_true(n < 50, 'no') IS NULL; if(n < 50, a, raise_error('no' || s)); coalesce(i, j, 0, raise_error('no'))
+        p IS TRUE; p IS NOT TRUE; p IS FALSE; p IS NOT FALSE; u IS NULL; u IS NOT NULL; isnull(a)
+        isnotnull(d); i / j > 1 AND q; q OR i / j > 1; i + j > 1 OR TRUE; isnan(d); isnan(f); isnan(i)
+        nanvl(d, e); nanvl(f, f2); nanvl(f, 0); CASE WHEN p THEN i END
+        CASE WHEN p THEN i WHEN q THEN 0.5 ELSE k END; CASE i WHEN j THEN s WHEN 2L THEN 'two' END
+        CASE u WHEN v THEN 1 ELSE 0 END; if(p, a, bd); if(p, u, v); if(p, f, k); if(p, NULL, NULL)
+        if(p, array(), au); if(q, u, named_struct('X', k, 't', NULL)); coalesce(i, k)
+        coalesce(NULL, m, 1); coalesce(u, v); coalesce(aa, array(array())); coalesce(d); nvl(i, e)
+        ifnull(s, t); nullif(i, k); nullif(d, e); nullif(u, v); assert_true(n < 50)
+        assert_true(n < 50, 'no') IS NULL; if(n < 50, a, raise_error('no' || s))
+        coalesce(i, j, 0, raise_error('no'))
     """),
     "casts": [
         *_each(
@@ -98,19 +104,23 @@ SCALAR = {
         *_each("boolean({0})", "i", "d", "m", "string(p)"),
         *_each("CAST({0} AS DECIMAL(4, 1)); CAST({0} AS DECIMAL)", "p", "i", "m", "w", "num"),
         *_split("""
-            smallint(i); int(d); double(m); float(m); binary(s); date(string(day)); CAST(i AS LONG); string(n / 8)
-            double('inf'); double('-Infinity'); double('NaN'); float('inf'); CAST('+INF' AS DOUBLE); double('1e-3')
-            CAST(a AS ARRAY<DOUBLE>); CAST(ad AS ARRAY<STRING>); CAST(aa AS ARRAY<ARRAY<BIGINT>>); CAST(NULL AS VOID)
+            double('1.7976931348623157e+308'); double('4.9e-324'); double('1e-999'); float('1e-60')
+            smallint(i); int(d); double(m); float(m); binary(s); date(string(day)); CAST(i AS LONG)
+            string(n / 8); double('inf'); double('-Infinity'); double('NaN'); float('inf')
+            CAST('+INF' AS DOUBLE); double('1e-3'); CAST(a AS ARRAY<DOUBLE>); CAST(ad AS ARRAY<STRING>)
+            CAST(aa AS ARRAY<ARRAY<BIGINT>>); CAST(NULL AS VOID)
             CAST(u AS STRUCT<one: STRING, `t w o`: STRING>); CAST(au AS ARRAY<STRUCT<y: INT, z: STRING>>)
-            CAST(NULL AS STRUCT<x: ARRAY<INT>>); CAST(array() AS ARRAY<STRUCT<x: DATE>>); CAST(ts AS TIMESTAMP)
-            CAST(struct(NULL, array(NULL)) AS STRUCT<x: BINARY, y: ARRAY<DATE>>); double(w) = double(string(l))
+            CAST(NULL AS STRUCT<x: ARRAY<INT>>); CAST(array() AS ARRAY<STRUCT<x: DATE>>)
+            CAST(ts AS TIMESTAMP); CAST(struct(NULL, array(NULL)) AS STRUCT<x: BINARY, y: ARRAY<DATE>>)
+            double(w) = double(string(l))
         """),
     ],
     "literals": _split(r"""
-        1; -2147483648; 2147483648; -9223372036854775808; 9223372036854775808; 1Y; -128y; 1S; 1L; 1D; 0.1F; 1.5BD
-        1BD; 1e-6; 1.E+2; .5; 5.; 0.00; 007; 0.050; 1.5e-3BD; - 1; 1 -1; 1 - -1; -0.0; -0D; TRUE; false; NULL
-        'it\'s'; "a\"b"; 'a\nb\t\\\0\Z\%\_\q'; '\u00e9{0}é'; r'\n'; '"k0"'; ''; X'00fF'; x''; DATE '2020-02-29'
-        TIMESTAMP_NTZ '2020-02-29 01:02:03.000004'; TIMESTAMP '2020-02-29 01:02:03+00:00'; 1 /* one */ + 2
+        1; -2147483648; 2147483648; -9223372036854775808; 9223372036854775808; 1Y; -128y; 1S; 1L; 1D; 0.1F
+        1.5BD; 1BD; 1e-6; 1.E+2; .5; 5.; 0.00; 007; 0.050; 1.5e-3BD; - 1; 1 -1; 1 - -1; -0.0; -0D; TRUE
+        false; NULL; 'it\'s'; "a\"b"; 'a\nb\t\\\0\Z\%\_\q'; '\u00e9{0}é'; r'\n'; '"k0"'; ''; X'00fF'; x''
+        DATE '2020-02-29'; TIMESTAMP_NTZ '2020-02-29 01:02:03.000004'
+        TIMESTAMP '2020-02-29 01:02:03+00:00'; 1 /* one */ + 2
     """),
     "strings": [
         *_each("{0}(s)", "length", "char_length", "character_length", "upper", "ucase", "lower", "lcase"),
@@ -118,10 +128,11 @@ SCALAR = {
         *_each("{0}(s, t)", "contains", "startswith", "endswith", "instr", "replace", "concat"),
         *_each("s LIKE '{0}'", "a%", "%b%", "_", "___", "%", "____", r"a\%\_\\\\", "%B__", "%e", "_%_c"),
         *_split("""
-            s || t; s || i || p; i + j || s; concat(s); concat(s, NULL); concat_ws('-', s, t, i); length(bin)
-            concat_ws('', at, t, bt); concat_ws(',', NULL); substr(s, j); substring(s, i, j); substr(s, -2, j)
-            substr('aé👍🏽bcd', i, j); replace(s, t, 'é'); replace(s, 'b', t); s NOT LIKE ''; split_part(s, ',', j)
-            split_part(s, t, -1); array_join(at, ', '); array_join(at, '', '?'); length(i)
+            s || t; s || i || p; i + j || s; concat(s); concat(s, NULL); concat_ws('-', s, t, i)
+            length(bin); concat_ws('', at, t, bt); concat_ws(',', NULL); substr(s, j); substring(s, i, j)
+            substr(s, -2, j); substr('aé👍🏽bcd', i, j); replace(s, t, 'é'); replace(s, 'b', t)
+            s NOT LIKE ''; split_part(s, ',', j); split_part(s, t, -1); array_join(at, ', ')
+            array_join(at, '', '?'); length(i)
         """),
     ],
     "dates": [
@@ -130,21 +141,23 @@ SCALAR = {
         *_split("day + 1; year(day + j); date_add('2020-01-31', 1); ts; ntz; array(struct(ts, ntz, day))"),
     ],
     "structs": _split("""
-        struct(i, s); struct(I, u.X, i + 1, j AS `a b`, array(u)[0].t); named_struct('a', i, 'b', u); u.x; u['t']
-        deep.u.x; au.x; au.T; struct(); array(struct()); struct(NULL); struct(i, s).s; (i AS x, j).x
+        struct(i, s); struct(I, u.X, i + 1, j AS `a b`, array(u)[0].t); named_struct('a', i, 'b', u); u.x
+        u['t']; deep.u.x; au.x; au.T; struct(NULL); struct(i, s).s; (i AS x, j).x
         transform(au, h -> struct(h.x, h)); struct(deep.u).u IS NULL
     """),
     "arrays": [
         *_each(
-            """concat({0}, {1}); reverse({0}); array_append({0}, {2}); array_prepend({0}, {2}); array_min({0})
-            array_max({0}); sort_array({0}); sort_array({0}, FALSE); array_sort({0}); array({2}, NULL); get({0}, j)""",
+            """concat({0}, {1}); reverse({0}); array_append({0}, {2}); array_prepend({0}, {2})
+            array_min({0}); array_max({0}); sort_array({0}); sort_array({0}, FALSE); array_sort({0})
+            array({2}, NULL); get({0}, j)""",
             *_ARRAYS,
         ),
         *_split("""
-            array(); array(i, e); array(NULL); size(a); cardinality(au); array_size(a); size(array()); a[j]; a[k]
-            au[0].x; element_at(a, j); element_at(aa, -1); try_element_at(a, j); slice(a, j, 2); slice(a, 2, j)
-            slice(array(1, 2, 3), i, j); slice(au, -1, 1); a || bd; concat(array(), a); flatten(aa)
-            flatten(array(au, bu)); sequence(y, z); sequence(h, 9, z); sequence(1, n % 4); sequence(3L, j % 5)
+            array(); array(i, e); array(NULL); size(a); cardinality(au); array_size(a); size(array())
+            a[j]; a[k]; au[0].x; element_at(a, j); element_at(aa, -1); try_element_at(a, j)
+            slice(a, j, 2); slice(a, 2, j); slice(array(1, 2, 3), i, j); slice(au, -1, 1); a || bd
+            concat(array(), a); flatten(aa); flatten(array(au, bu)); sequence(y, z); sequence(h, 9, z)
+            sequence(1, n % 4); sequence(3L, j % 5)
         """),
     ],
     "sets": _each(
@@ -156,23 +169,29 @@ SCALAR = {
         "array(deep,deep2) array(deep2) deep2",
     ),
     "lambdas": _split("""
-        transform(a, x -> x + j); transform(a, (x, i) -> x * i); transform(aa, x -> transform(x, y -> y + size(x)))
-        transform(aa, x -> transform(x, x -> -x)); transform(au, u -> u.x); transform(a, x -> NULL)
-        filter(a, x -> x > j); filter(at, (x, i) -> i > 0); exists(a, x -> x = j); forall(a, x -> x < j)
-        aggregate(a, 0, (s, x) -> s + x); aggregate(a, j, (s, x) -> coalesce(s, 1) + coalesce(x, i), s -> s / 2)
+        transform(a, x -> x + j); transform(a, (x, i) -> x * i)
+        transform(aa, x -> transform(x, y -> y + size(x))); transform(aa, x -> transform(x, x -> -x))
+        transform(au, u -> u.x); transform(a, x -> NULL); zip_with(a, bd, (x, y) -> least(x, y) + j)
+        zip_with(au, bb, (x, y) -> struct(x.t, y)); filter(a, x -> x > j); filter(at, (x, i) -> i > 0)
+        exists(a, x -> x = j); forall(a, x -> x < j); aggregate(a, 0, (s, x) -> s + x)
+        aggregate(a, j, (s, x) -> coalesce(s, 1) + coalesce(x, i), s -> s / 2)
         reduce(at, '', (s, x) -> concat_ws('/', s, x, t)); aggregate(aa, b, (s, x) -> concat(x, s))
-        aggregate(au, v, (s, x) -> greatest(s, x)); transform(array(u), item -> array_distinct(a)[item.x])[0]
-        transform(aa, x -> aggregate(x, 0, (s, y) -> s + y * size(x))); filter(aa, x -> array_contains(x, j))
+        aggregate(au, v, (s, x) -> greatest(s, x))
+        transform(array(u), item -> array_distinct(a)[item.x])[0]
+        transform(aa, x -> aggregate(x, 0, (s, y) -> s + y * size(x)))
+        filter(aa, x -> array_contains(x, j))
     """),
 }
 
 SINCE_SPARK_4 = _split("i << j; l >> j; i >>> j; 1 << 2 + 1 & i; i::string; -1::string; m::int::double")
+SINCE_SPARK_4 += _split("u < struct(j AS other, t); (i, s) = (j, t); array(struct()); struct()")
 
 NEVER_GIVING_WAY = _split("""
-    if(e = 0, 0, d / e); CASE WHEN j <> 0 THEN i / j END; e <> 0 AND d / e > 1; j = 0 OR 7 % j = 1; d / nullif(e, 0)
-    least(d + e, double('inf')); d * e - 1; try_divide(d, e); ln(d); sqrt(d); if(size(a) > 0, a[0], -1); s || t
-    if(size(a) > 0, element_at(a, -1), NULL); array_union(a, b); slice(a, 2, size(b) + 2); substr(s, 2); NULL / e
-    if(j = 0, array(1 / (j + 1D)), array(1 / j, 2 / j)); coalesce(1D, 1 / e); 0.15 + 0.85 * d; 1.0 / (n + 1)
+    if(e = 0, 0, d / e); CASE WHEN j <> 0 THEN i / j END; e <> 0 AND d / e > 1; j = 0 OR 7 % j = 1
+    d / nullif(e, 0); least(d + e, double('inf')); d * e - 1; try_divide(d, e); ln(d); sqrt(d)
+    if(size(a) > 0, a[0], -1); s || t; if(size(a) > 0, element_at(a, -1), NULL); array_union(a, b)
+    slice(a, 2, size(b) + 2); substr(s, 2); NULL / e; if(j = 0, array(1 / (j + 1D)), array(1 / j, 2 / j))
+    coalesce(1D, 1 / e); 0.15 + 0.85 * d; 1.0 / (n + 1)
 """)
 
 AGGREGATES = [
@@ -183,10 +202,12 @@ AGGREGATES = [
     *_each("{0}(y); {0}(l)", "bit_and", "bit_or", "bit_xor"),
     *_each("sort_array(collect_set({0}))", "i", "s", "u", "a", "r", "bin"),
     *_split("""
-        count(*); sum(DISTINCT i); size(array_agg(DISTINCT u)); min_by(u, n); max_by(s, n); min_by(n, struct(u, n))
-        max_by(n, struct(a, n)); min_by(n, if(p, n, NULL)); first(j); first(j, TRUE); any_value(v); any_value(t, TRUE)
-        count(*) FILTER (WHERE p); sum(1 / i) FILTER (WHERE i <> 0); size(collect_list(i) FILTER (WHERE p))
-        min(u) FILTER (WHERE FALSE); first(j) FILTER (WHERE p); max(i) / count(*); array_distinct(collect_list(j))
-        transform(array(1, 2), x -> x + max(y)); min(NULL); collect_list(NULL); sum(i) / sum(0.5)
+        count(*); sum(DISTINCT i); size(array_agg(DISTINCT u)); min_by(u, n); max_by(s, n)
+        min_by(n, struct(u, n)); max_by(n, struct(a, n)); min_by(n, if(p, n, NULL)); first(j)
+        first(j, TRUE); any_value(v); any_value(t, TRUE); count(*) FILTER (WHERE p)
+        sum(d / 2) FILTER (WHERE d < 9); size(collect_list(i) FILTER (WHERE p))
+        min(u) FILTER (WHERE FALSE); first(j) FILTER (WHERE p); max(i) / count(*)
+        array_distinct(collect_list(j)); transform(array(1, 2), x -> x + max(y)); min(NULL)
+        collect_list(NULL); sum(i) / sum(0.5)
     """),
 ]

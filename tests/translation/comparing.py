@@ -6,6 +6,7 @@ from functools import cached_property
 
 import duckdb
 import pyarrow as pa
+from pyarrow.dataset import dataset
 
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
@@ -36,7 +37,12 @@ class Table:
 
     def in_duckdb(self, positions):
         columns = {f"c{at}": for_duckdb(self.arrays[at], self.schema[at].dataType) for at in positions}
-        return pa.table(columns or {"unread": pa.nulls(len(self.arrays[0]))})
+        return scannable(columns or {"unread": pa.nulls(len(self.arrays[0]))})
+
+
+def scannable(columns):
+    """DuckDB does not recognise the tables of an old PyArrow, only its datasets."""
+    return dataset(pa.table(columns))
 
 
 def connect():
@@ -61,7 +67,8 @@ def run_translated(text, tables, values, rules, **options):
     translation = translate(text, {name: t.schema for name, t in tables.items()}, values, rules, **options)
     with connect() as connection:
         for name, positions in translation.reads.items():
-            connection.register(name, tables[name].in_duckdb(positions))
+            connection.register("given", tables[name].in_duckdb(positions))
+            connection.execute(f'CREATE TABLE "{name}" AS FROM given')
         return translation, fetch(connection, translation)
 
 

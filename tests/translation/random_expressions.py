@@ -10,22 +10,25 @@ _GRAMMAR = {
     "WHOLE": (
         "y; g; i; j; k; 2; -3; 7L; 1Y; u.x; n",
         """<WHOLE> + <WHOLE>; <WHOLE> - <WHOLE>; <WHOLE> * <WHOLE>; <WHOLE> % <WHOLE>; <WHOLE> div <WHOLE>
-        <WHOLE> & <WHOLE>; <WHOLE> | <WHOLE>; <WHOLE> ^ <WHOLE>; ~ <WHOLE>; - <WHOLE>; (<WHOLE>); size(<ARRAY>)
-        length(<TEXT>); int(<NUMBER>); pmod(<WHOLE>, <WHOLE>); int(<TRUTH>); shiftleft(<WHOLE>, j)""",
+        <WHOLE> & <WHOLE>; <WHOLE> | <WHOLE>; <WHOLE> ^ <WHOLE>; ~ <WHOLE>; - <WHOLE>; (<WHOLE>)
+        size(<ARRAY>); length(<TEXT>); int(<NUMBER>); pmod(<WHOLE>, <WHOLE>); int(<TRUTH>)
+        shiftleft(<WHOLE>, j)""",
     ),
     "NUMBER": (
         "i; k; z; f; d; e; r2; m; m2; 0.85; 10; 1e-3; 2.5F; double('inf')",
         """<NUMBER> + <NUMBER>; <NUMBER> - <NUMBER>; <NUMBER> * <NUMBER>; <NUMBER> / <NUMBER>; (<WHOLE>)
         <NUMBER> % <NUMBER>; - <NUMBER>; (<NUMBER>); abs(<NUMBER>); if(<TRUTH>, <NUMBER>, <NUMBER>)
-        coalesce(<NUMBER>, NULL, <NUMBER>); least(<NUMBER>, <NUMBER>); nullif(<NUMBER>, <NUMBER>); floor(<NUMBER>)
-        CASE <NUMBER> WHEN <NUMBER> THEN <NUMBER> ELSE <NUMBER> END; array_max(<ARRAY>); get(<ARRAY>, 1)
-        sqrt(<NUMBER>); round(<NUMBER>, 1); try_divide(<NUMBER>, <NUMBER>); double(<NUMBER>)""",
+        coalesce(<NUMBER>, NULL, <NUMBER>); least(<NUMBER>, <NUMBER>); nullif(<NUMBER>, <NUMBER>)
+        floor(<NUMBER>); CASE <NUMBER> WHEN <NUMBER> THEN <NUMBER> ELSE <NUMBER> END; array_max(<ARRAY>)
+        get(<ARRAY>, 1); sqrt(<NUMBER>); round(<NUMBER>, 1); try_divide(<NUMBER>, <NUMBER>)
+        double(<NUMBER>)""",
     ),
     "TRUTH": (
         "p; q; TRUE; u < v",
-        """<TRUTH> AND <TRUTH>; <TRUTH> OR <TRUTH>; NOT <TRUTH>; (<TRUTH>); <NUMBER> < <NUMBER>; <WHOLE> = <WHOLE>
-        <NUMBER> <=> <NUMBER>; <NUMBER> IS NULL; <NUMBER> BETWEEN <NUMBER> AND <NUMBER>; <TEXT> >= <TEXT>
-        <NUMBER> IN (<NUMBER>, <NUMBER>); array_contains(<ARRAY>, <WHOLE>); exists(<ARRAY>, e -> <TRUTH>)""",
+        """<TRUTH> AND <TRUTH>; <TRUTH> OR <TRUTH>; NOT <TRUTH>; (<TRUTH>); <NUMBER> < <NUMBER>
+        <WHOLE> = <WHOLE>; <NUMBER> <=> <NUMBER>; <NUMBER> IS NULL; <NUMBER> BETWEEN <NUMBER> AND <NUMBER>
+        <TEXT> >= <TEXT>; <NUMBER> IN (<NUMBER>, <NUMBER>); array_contains(<ARRAY>, <WHOLE>)
+        exists(<ARRAY>, e -> <TRUTH>)""",
     ),
     "TEXT": (
         "s; t; 'b'",
@@ -33,9 +36,10 @@ _GRAMMAR = {
     ),
     "ARRAY": (
         "a; b; bd",
-        """array(<NUMBER>, <NUMBER>); <ARRAY> || <ARRAY>; transform(<ARRAY>, d -> <NUMBER>); sort_array(<ARRAY>)
-        filter(<ARRAY>, e -> <TRUTH>); array_union(<ARRAY>, <ARRAY>); array_except(<ARRAY>, <ARRAY>)
-        slice(<ARRAY>, 2, 2); if(<TRUTH>, <ARRAY>, <ARRAY>); array_intersect(<ARRAY>, <ARRAY>)""",
+        """array(<NUMBER>, <NUMBER>); <ARRAY> || <ARRAY>; transform(<ARRAY>, d -> <NUMBER>)
+        sort_array(<ARRAY>); filter(<ARRAY>, e -> <TRUTH>); array_union(<ARRAY>, <ARRAY>)
+        array_except(<ARRAY>, <ARRAY>); slice(<ARRAY>, 2, 2); if(<TRUTH>, <ARRAY>, <ARRAY>)
+        array_intersect(<ARRAY>, <ARRAY>)""",
     ),
 }
 _DEPTH = 3

@@ -65,10 +65,13 @@ _SHAPES = [
     "SELECT posexplode(tags), * FROM V",
     "SELECT explode(array(at, at)) AS one FROM V",
     "SELECT id, t.tag, pos, col FROM V LATERAL VIEW explode(tags) t AS tag LATERAL VIEW posexplode(tags) u",
-    "SELECT id, row_number() OVER (ORDER BY at DESC, id) AS r, rank() OVER (PARTITION BY name ORDER BY score) AS k, "
+    "SELECT id, row_number() OVER (ORDER BY at DESC, id) AS r, "
+    "rank() OVER (PARTITION BY name ORDER BY score) AS k, "
     "dense_rank() OVER (ORDER BY tags) AS d, min(at) OVER (PARTITION BY score) AS m FROM V",
     "SELECT id, sum(w) OVER (ORDER BY id) AS s, max(dst) OVER (PARTITION BY id) AS m, "
     "w / count(*) OVER () AS c, avg(w) OVER (ORDER BY dst DESC) AS a FROM E",
+    "SELECT array_max(transform(tags, x -> x)) / sum(id) OVER () AS share FROM V",
+    "SELECT array_max(transform(collect_list(w), x -> x)) / (id + 1) AS share FROM E GROUP BY id + 1",
     "SELECT id, sum(sum(w)) OVER (ORDER BY id) AS s FROM E GROUP BY id",
     "SELECT :two * 0.5 AS a, :half AS b, :text AS c, :nothing AS d, :yes AS e",
 ]

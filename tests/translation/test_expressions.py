@@ -9,7 +9,7 @@ from sqlgraph.translation.syntax.queries import parse_expression, parse_query
 from sqlgraph.values.types import nullable
 from tests.translation import cases
 from tests.translation.awkward import AWKWARD, ORDINARY_ROWS
-from tests.translation.comparing import Comparison, is_same, plain, run_translated
+from tests.translation.comparing import Comparison, Table, is_same, plain, run_translated
 from tests.translation.random_expressions import random_expressions
 from tests.translation.shapes import SHAPES
 
@@ -37,15 +37,22 @@ def test_a_sample_of_the_scalar_functions(spark):
 
 
 @pytest.mark.slow
-def test_the_syntax_of_spark_4(spark, comparison):
+def test_what_is_new_in_spark_4(spark, comparison):
     if spark.version < "4":
-        pytest.skip("This Spark cannot parse it.")
+        pytest.skip("This Spark refuses them.")
     assert_none(comparison.differences(cases.SINCE_SPARK_4, ORDINARY_ROWS))
 
 
 @pytest.mark.slow
 def test_guarded_and_ordinary_expressions_never_give_way(comparison):
     assert_none(comparison.differences(cases.NEVER_GIVING_WAY, range(len(AWKWARD.arrays[0]))))
+
+
+@pytest.mark.slow
+def test_an_overflow_is_not_missed_where_statistics_rule_null_out(spark):
+    table = Table({"n int": [0, 1], "i int": [1, -(1 << 31)]})
+    tests = ["i * 3 IS NULL", "abs(i) IS NOT NULL", "isnull(tinyint(i))"]
+    assert_none(Comparison(spark, table).differences(tests, [0]))
 
 
 @pytest.mark.slow

@@ -21,9 +21,9 @@ _ARCS = "src bigint, dst bigint, weight double"
 _LISTS = "id bigint, above array<bigint>, twice array<bigint>"
 _COPY = "struct<copy: int, id: bigint>"
 _STATE = """id bigint, source bigint, depth int, paths double, dependency double, total double, parent bigint,
-    component bigint, core bigint, label bigint, strength double, inside double, community bigint, amount double,
-    rank double, is_sink boolean, is_source boolean, distance double, path array<bigint>, side int, degree bigint,
-    ancestor bigint, descendant bigint, links bigint"""
+    component bigint, core bigint, label bigint, strength double, inside double, community bigint,
+    amount double, rank double, is_sink boolean, is_source boolean, distance double, path array<bigint>,
+    side int, degree bigint, ancestor bigint, descendant bigint, links bigint"""
 _LINKS = "id bigint, out_weight double, targets array<{}>"
 _WEIGHTED_LINKS = _LINKS.format("struct<dst: bigint, weight: double>")
 STEP_TABLES = {"edges": _ARCS, "arcs": _ARCS, "pairs": "src bigint, dst bigint, mutual boolean"}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
@@ -27,6 +27,16 @@ class Typed:
     type: T.DataType | None
     query: Query
     """One whose last column it is."""
+
+
+@dataclass(eq=False)
+class Shaped(Query):
+    """A table of which only the types are known."""
+
+    schema: Callable[[], T.StructType]
+
+    def frame(self, frames: Frames) -> DataFrame:
+        return frames.spark.createDataFrame([], self.schema())
 
 
 @dataclass(frozen=True)
@@ -117,4 +127,5 @@ class Translator:
         return self._remembered[key]
 
     def _unloaded(self, leaf: Query) -> Table:
-        return Table(f"table{id(leaf)}", schema_of(Frames(self._spark).of(leaf)))
+        schema = leaf.schema() if isinstance(leaf, Shaped) else schema_of(Frames(self._spark).of(leaf))
+        return Table(f"table{id(leaf)}", schema)

@@ -12,7 +12,15 @@ from sqlgraph.translation.functions.signatures import Functions
 from sqlgraph.translation.values.casts import as_boolean, as_double
 from sqlgraph.translation.values.ordering import restored, sortable
 from sqlgraph.translation.values.types import BIGINT, BOOLEAN, DOUBLE, FLOATS, MOST_DIGITS
-from sqlgraph.translation.values.value import Value, WrongArgument, commas, require, typed, wrong_type
+from sqlgraph.translation.values.value import (
+    Value,
+    WrongArgument,
+    commas,
+    narrowed_to,
+    require,
+    typed,
+    wrong_type,
+)
 from sqlgraph.values.schemas import holds
 
 RANKINGS = ("row_number", "rank", "dense_rank")
@@ -31,9 +39,8 @@ class Rows:
     window: str
 
     def call(self, function: str, *arguments: Value, only: str = "", is_distinct: bool = False) -> str:
-        if self.condition is not None:  # DuckDB would compute the arguments for the other rows too.
-            arguments = tuple(Value(f"(CASE WHEN {self.condition} THEN {a} END)", a.type) for a in arguments)
-            only = f"CASE WHEN {self.condition} THEN {only} END" if only else self.condition.sql
+        # DuckDB computes the arguments even for rows that are filtered out. So does Spark, in some plans.
+        only = " AND ".join(format(test) for test in (self.condition, only) if test)
         distinct = "DISTINCT " * (self.is_distinct or is_distinct)
         return (
             f"{function}({distinct}{commas(arguments)}){f' FILTER (WHERE {only})' * bool(only)}{self.window}"
@@ -55,7 +62,7 @@ def _sum(rows: Rows, value: Value) -> Value:
         total = T.DecimalType(min(kind.precision + _DIGITS_FOR_A_SUM, MOST_DIGITS), kind.scale)
         return typed(total, f"CAST({rows.call('sum', value)} AS VARCHAR)")
     if isinstance(kind, T.IntegralType):
-        return typed(BIGINT, rows.call("sum", value))
+        return narrowed_to(BIGINT, rows.call("sum", value))
     return Value(rows.call("sum", as_double(value)), DOUBLE)
 
 

@@ -82,7 +82,8 @@ def _from_zero(fails_outside: bool, array: Value, index: Value) -> Value:
 
 
 def _from_one(fails_outside: bool, array: Value, index: Value) -> Value:
-    is_bad = "{1} = 0 OR abs({1}) > len({0})" if fails_outside else "{1} = 0"
+    # With the least INT as the index, Spark 3.5 reads outside the array.
+    is_bad = "{1} = 0 OR abs({1}) > " + ("len({0})" if fails_outside else str((1 << 31) - 1))
     template = (
         f"CASE WHEN {{0}} IS NOT NULL AND ({is_bad}) THEN {_BAD_INDEX} ELSE list_extract({{0}}, {{1}}) END"
     )

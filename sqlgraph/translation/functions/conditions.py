@@ -13,7 +13,7 @@ from sqlgraph.translation.values.casts import as_boolean, as_double, as_string, 
 from sqlgraph.translation.values.types import BOOLEAN, FLOAT, VOID
 from sqlgraph.translation.values.value import Value, commas, formula, give_way, null, placeholder, typed
 
-_MAY_FAIL = re.compile(r"\b(error|add|subtract|multiply|trunc|floor|ceil)\(")
+_MAY_FAIL = re.compile(r"\b(error|add|subtract|multiply|abs|least|floor|ceil)\(")
 
 
 def _connective(operator: str, _: Rules, left: Value, right: Value) -> Value:
@@ -24,6 +24,12 @@ def _connective(operator: str, _: Rules, left: Value, right: Value) -> Value:
     decisive = "TRUE" if operator == "OR" else "FALSE"
     template = f"CASE WHEN {{0}} = {decisive} THEN {decisive} ELSE {{0}} {operator} {{1}} END"
     return formula(BOOLEAN, template, left, right)
+
+
+def _null_test(test: str, _: Rules, value: Value) -> Value:
+    # If its statistics rule NULL out, DuckDB does not compute the value, and misses an overflow.
+    tested = f"list_extract([{value}], 1)" if _MAY_FAIL.search(value.sql) else value.sql
+    return Value(f"({tested} {test})", BOOLEAN)
 
 
 def _when(rules: Rules, condition: Value, result: Value, *others: Value) -> Value:
@@ -80,8 +86,8 @@ FUNCTIONS: Functions = {
     "and": partial(_connective, "AND"),
     "or": partial(_connective, "OR"),
     "not": lambda _, value: Value(f"(NOT {as_boolean(value)})", BOOLEAN),
-    "isnull": lambda _, value: Value(f"({value} IS NULL)", BOOLEAN),
-    "isnotnull": lambda _, value: Value(f"({value} IS NOT NULL)", BOOLEAN),
+    "isnull": partial(_null_test, "IS NULL"),
+    "isnotnull": partial(_null_test, "IS NOT NULL"),
     "when": _when,
     "CASE": _case,
     "if": lambda rules, condition, value, otherwise: _when(rules, condition, value, otherwise),

@@ -70,6 +70,16 @@ def _quantified(decisive: str, _: Rules, array: Value, function: Function) -> Va
     return formula(BOOLEAN, template, answers)
 
 
+def _zip_with(_: Rules, left: Value, right: Value, function: Function) -> Value:
+    name = function.variable
+    body = function(field_at(name, 0, element_type(left)), field_at(name, 1, element_type(right)))
+    pair = packed(f"list_extract({{{at}}}, place + 1)" for at in range(2))
+    pairs = f"list_transform(range(greatest(len({{0}}), len({{1}}))), lambda place: {pair})"
+    zipped = f"list_transform({pairs}, lambda {name}: {body})"
+    template = f"CASE WHEN {{0}} IS NOT NULL AND {{1}} IS NOT NULL THEN {zipped} END"
+    return formula(T.ArrayType(body.type), template, left, right)
+
+
 def _aggregate(
     _: Rules, array: Value, start: Value, merge: Function, finish: Function | None = None
 ) -> Value:
@@ -95,10 +105,11 @@ HIGHER_ORDER: Functions = {
     "filter": _filter,
     "exists": partial(_quantified, "TRUE"),
     "forall": partial(_quantified, "FALSE"),
+    "zip_with": _zip_with,
     "aggregate": _aggregate,
     "reduce": _aggregate,
 }
 
 
 def values_before_lambdas(name: str) -> int:
-    return 2 if HIGHER_ORDER[name] is _aggregate else 1
+    return 2 if HIGHER_ORDER[name] in (_aggregate, _zip_with) else 1

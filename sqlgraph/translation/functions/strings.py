@@ -22,7 +22,7 @@ _ALL_THE_REST = constant((1 << 31) - 1, INT)
 def _concat(rules: Rules, first: Value, *others: Value) -> Value:
     if isinstance(first.type, T.ArrayType):
         return arrays.concat(rules, [first, *others])
-    return Value(f"({' || '.join(as_string(value).sql for value in (first, *others))})", STRING)
+    return typed(STRING, " || ".join(as_string(value).sql for value in (first, *others)))
 
 
 def _concat_with(rules: Rules, separator: Value, first: Value, *others: Value) -> Value:
@@ -82,7 +82,8 @@ def _like(_: Rules, text: Value, pattern: Value) -> Value:
 def _split_part(_: Rules, text: Value, separator: Value, number: Value) -> Value:
     template = (
         "CASE WHEN {0} IS NULL OR {1} IS NULL OR {2} IS NULL THEN NULL "
-        f"WHEN {{1}} = '' OR {{2}} = 0 THEN {give_way('split_part has an empty separator or the index 0')} "
+        f"WHEN {{1}} = '' OR {{2}} IN (0, {-1 << 31}) "
+        f"THEN {give_way('split_part has an empty separator or a bad index')} "
         "ELSE coalesce(list_extract(string_split({0}, {1}), {2}), '') END"
     )
     return formula(STRING, template, as_string(text), as_string(separator), as_int(number))

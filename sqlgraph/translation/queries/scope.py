@@ -144,7 +144,7 @@ class Scope:
             raise unlisted(f"{name} with DISTINCT")
         if call.window is None:
             self.aggregated.append(name)
-        condition = call.filter and self._boolean(call.filter)
+        condition = None if call.filter is None else self._boolean(call.filter)
         rows = aggregates.Rows(call.is_distinct, condition, self._over(call.window) if call.window else "")
         return applied(name, aggregates.AGGREGATES[name], rows, *map(self.value, call.arguments))
 

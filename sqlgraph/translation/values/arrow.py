@@ -15,6 +15,7 @@ from sqlgraph.translation.values.types import VOID, duckdb_type
 _Leaf = Callable[[pa.Array, T.DataType], pa.Array]
 
 _TIMESTAMPS = (T.TimestampType, T.TimestampNTZType)
+_ITEM_NAME = arrow_type(T.ArrayType(T.BooleanType())).value_field.name
 
 
 def for_duckdb(values: pa.ChunkedArray, data_type: T.DataType) -> pa.ChunkedArray:
@@ -55,11 +56,13 @@ def _rebuilt_list(values: pa.Array, rebuild: Callable[[pa.Array], pa.Array]) -> 
     items = rebuild(values.values.slice(first, last - first))
     starts = pc.subtract(offsets, offsets[0]).cast(pa.int32())
     buffers = [_validity(values), starts.buffers()[1]]
-    return pa.Array.from_buffers(pa.list_(items.type), len(values), buffers, children=[items])
+    kind = pa.list_(pa.field(_ITEM_NAME, items.type))
+    return pa.Array.from_buffers(kind, len(values), buffers, children=[items])
 
 
 def _validity(values: pa.Array) -> pa.Buffer | None:
-    return values.is_valid().buffers()[1] if values.null_count else None
+    # For a slice, an old PyArrow gives the bits with an offset. Concatenating drops that.
+    return pa.concat_arrays([values.is_valid()]).buffers()[1] if values.null_count else None
 
 
 def _leaf_for_duckdb(values: pa.Array, kind: T.DataType) -> pa.Array:

@@ -18,6 +18,7 @@ from sqlgraph.translation.values.value import (
     field_at,
     formula,
     give_way,
+    narrowed_to,
     null,
     packed,
     require,
@@ -29,7 +30,7 @@ _PLAIN_SCALE = 6
 """Past it, Spark may write a decimal with an exponent."""
 
 # The texts that the two systems are known to read alike.
-_FLOAT_TEXT = r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9][0-9]?)?|[-+]?(?i:inf|infinity)|NaN|nan"
+_FLOAT_TEXT = r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9][0-9]?[0-9]?)?|[-+]?(?i:inf|infinity)|NaN|nan"
 _READABLE: list[tuple[type | tuple[type, ...], str]] = [
     (T.IntegralType, "-?[0-9]+"),
     (FLOATS, _FLOAT_TEXT),
@@ -112,7 +113,7 @@ def _converted(value: Value, target: T.DataType) -> Value | None:
 def _number(value: Value, target: T.DataType) -> Value | None:
     source = value.type
     if isinstance(source, T.FractionalType) and isinstance(target, T.IntegralType):
-        return typed(target, f"trunc({value})")
+        return narrowed_to(target, f"trunc({value})")
     if isinstance(source, FLOATS) and isinstance(target, T.DecimalType):
         return None  # Spark goes by Java's text for the number, which changes with the Java version.
     if isinstance(source, T.DecimalType) and isinstance(target, FLOATS):
@@ -124,8 +125,18 @@ def _number(value: Value, target: T.DataType) -> Value | None:
         and isinstance(target, T.DecimalType)
         and target.scale < source.scale
     ):
-        return typed(target, f"round({value}, {target.scale})")
-    return typed(target, f"CAST({value} AS TINYINT)" if source == types.BOOLEAN else value.sql)
+        return narrowed_to(target, f"round({value}, {target.scale})")
+    if source == types.BOOLEAN:
+        return _number(typed(types.TINYINT, value.sql), target)
+    return (narrowed_to if _whole_digits(target) < _whole_digits(source) else typed)(target, value.sql)
+
+
+def _whole_digits(number: T.DataType) -> float:
+    if isinstance(number, T.DecimalType):
+        return number.precision - number.scale
+    if isinstance(number, T.IntegralType):
+        return (types.bits(number) - 1) * math.log10(2)
+    return math.inf if number == types.DOUBLE else math.log10(types.LARGEST_FLOAT)
 
 
 def _from_string(value: Value, target: T.DataType) -> Value | None:

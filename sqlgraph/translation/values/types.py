@@ -40,7 +40,7 @@ _BY_NAME = {kind.simpleString(): duckdb for kind, duckdb in _IN_DUCKDB.items()}
 _SYNONYMS = {"byte": TINYINT, "short": SMALLINT, "integer": INT, "long": BIGINT, "real": FLOAT}
 NAMED_TYPES: dict[str, T.DataType] = {kind.simpleString(): kind for kind in _IN_DUCKDB} | _SYNONYMS
 
-_NARROWEST_FIRST = [TINYINT, SMALLINT, INT, BIGINT, FLOAT, DOUBLE]
+_NARROWEST_FIRST: list[T.DataType] = [TINYINT, SMALLINT, INT, BIGINT, FLOAT, DOUBLE]
 _INTEGER_DIGITS = {8: 3, 16: 5, 32: 10, 64: 20}
 
 

@@ -63,6 +63,11 @@ def typed(data_type: T.DataType, sql: str) -> Value:
     return Value(f"CAST({sql} AS {duckdb_type(data_type)})", data_type)
 
 
+def narrowed_to(data_type: T.DataType, sql: str) -> Value:
+    """For a cast that may overflow. Without `least`, DuckDB may drop it when comparing with a constant."""
+    return Value(f"least({typed(data_type, sql)})", data_type)
+
+
 def null(data_type: T.DataType = VOID) -> Value:
     return typed(data_type, "NULL")
 

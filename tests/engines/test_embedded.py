@@ -1,0 +1,187 @@
+"""When the embedded engine runs, when it gives way, and what it may touch."""
+
+import os
+import signal
+import sys
+import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+import pytest
+from pyspark.sql import functions as F
+
+import sqlgraph as sg
+from sqlgraph.engines.embedded.database import Database
+from sqlgraph.translation import Untranslatable
+from tests.support import by_id, chain, graph, in_id_order, table
+
+HOPS = {
+    "state": {"hops": "if(id = 0, 0, NULL)"},
+    "to_dst": "CASE WHEN dst.hops IS NULL THEN src.hops + 1 END",
+    "agg": "min(msg)",
+    "update": {"hops": "msg"},
+}
+
+
+def engines(choices):
+    return [engine for engine, _ in choices]
+
+
+def explained(g, call):
+    return sg.sql(f"EXPLAIN SELECT * FROM {call}", {"g": g}).first()[0]
+
+
+@pytest.mark.everywhere
+@pytest.mark.client
+def test_a_program_of_columns_and_a_search(choices):
+    g = graph(chain(4))
+    sent = F.when(F.col("dst.hops").isNull(), F.col("src")["hops"] + 1)
+    assert in_id_order(g.pregel(**HOPS | {"to_dst": sent, "agg": F.min("msg")})) == [0, 1, 2, 3]
+    found = g.match("p = ANY SHORTEST (a WHERE a.id = 1)->+(b WHERE b.id = 3)", "vertices(p)")
+    assert found.collect() == [([1, 2, 3],)]
+    assert engines(choices) == ["embedded", "embedded"]
+
+
+def test_the_log_and_explain_name_the_expression_that_needs_spark(choices):
+    g, reason = (
+        graph(chain(2)),
+        "in update['hops'] 'msg + 0 * hash(id)', the function hash is not on the list",
+    )
+    assert in_id_order(g.pregel(**HOPS | {"update": {"hops": "msg + 0 * hash(id)"}})) == [0, 1]
+    assert choices == [("sql", reason)]
+    call = "pregel(:g, map('hops', '0'), 'src.hops', agg => 'min(msg)', update => map('hops', '{}'))"
+    assert f"-- Engine: Spark, because {reason}." in explained(g, call.format("msg + 0 * hash(id)"))
+    assert "-- Engine: embedded if the graph fits" in explained(g, call.format("msg"))
+    assert "-- Engine: Spark, as the option" in explained(g.with_options(engine="sql"), call.format("msg"))
+
+
+def test_explain_names_the_condition_that_keeps_a_search_in_spark():
+    g, call = graph(chain(2)), "GRAPH_TABLE (:g MATCH (a)(-[e]->(x) WHERE {}){{1,2}}(b) COLUMNS (b.id))"
+    assert "-- Engine: embedded" in explained(g, call.format("x.id > a.id"))
+    assert "in 'hash(x.id) > a.id', the function hash" in explained(g, call.format("hash(x.id) > a.id"))
+
+
+def test_spark_computes_what_lies_outside_the_loop(choices):
+    g = sg.Graph(table("id bigint, tags map<string, int>", [(0, [("a", 1)])]), graph(chain(3)).edges)
+    result = g.pregel(**HOPS | {"state": {"hops": "if(tags['a'] = 1 AND hash(id) <> 0, 0, NULL)"}})
+    assert sorted(result.collect()) == [(0, {"a": 1}, 0), (1, None, 1), (2, None, 2)]
+    assert g.match("(a WHERE a.tags['a'] = 1)-[e WHERE hash(e.src) <> 0]->{2}(b)", "b.id").collect() == [(2,)]
+    assert engines(choices) == ["embedded", "embedded"]
+
+
+def test_a_python_function_runs_in_spark(choices):
+    more = F.udf(lambda hops: hops, "int", useArrow=False)("msg")
+    assert in_id_order(graph(chain(2)).pregel(**HOPS | {"update": {"hops": more}})) == [0, 1]
+    assert engines(choices) == ["sql"]
+
+
+def test_without_duckdb(choices, no_duckdb):
+    assert in_id_order(graph(chain(2), engine="local").pregel(**HOPS)) == [0, 1]
+    assert choices == [("sql", "duckdb is not installed")]
+
+
+@pytest.mark.classic
+def test_duckdb_is_imported_only_when_it_is_used(no_duckdb):
+    code = "import sys, sqlgraph, sqlgraph.cli; sys.exit('duckdb' in sys.modules)"
+    assert os.spawnl(os.P_WAIT, sys.executable, sys.executable, "-c", code) == 0
+
+
+def test_a_setting_that_changes_the_meaning(choices, configure):
+    configure("spark.sql.legacy.exponentLiteralAsDecimal.enabled", "true")
+    assert in_id_order(graph(chain(2)).pregel(**HOPS)) == [0, 1]
+    assert engines(choices) == ["sql"]
+
+
+def test_giving_way_midway_reports_each_step_once(choices, configure):
+    configure("spark.sql.ansi.enabled", "false")
+    steps, wraps = [], {"state": {"hops": "if(id = 0, 2147483645, NULL)"}}
+    with pytest.warns(sg.NotConvergedWarning) as caught:
+        result = graph(chain(6)).pregel(**HOPS | wraps, max_iter=4, on_superstep=steps.append)
+    assert in_id_order(result) == [2147483645, 2147483646, 2147483647, -2147483648, -2147483647, None]
+    assert ([step.number for step in steps], len(caught)) == ([1, 2, 3, 4], 1)
+    assert engines(choices) == ["embedded", "sql"]
+
+
+def test_state_that_outgrows_the_budget_moves_to_spark(choices):
+    grown = {
+        "state": {"hops": "array(0L)"},
+        "to_dst": "1",
+        "update": {"hops": "sequence(1L, 3000000L * msg)"},
+    }
+    result = graph(chain(2), local_max_bytes=16 << 20).pregel(**HOPS | grown, iterations=1)
+    assert by_id(result.selectExpr("id", "size(hops)")) == {0: 1, 1: 3_000_000}
+    assert engines(choices) == ["embedded", "sql"]
+
+
+def test_a_graph_beyond_the_limits_stays_in_spark(choices):
+    g = graph(chain(3), local_max_edges=1)
+    assert in_id_order(g.pregel(**HOPS, iterations=1)) == [0, 1, None]
+    assert g.match("(a)->{2}(b)", "b.id").collect() == [(2,)]
+    assert choices == [("sql", "2 edges are more than local_max_edges")] * 2
+
+
+def test_repeated_ids_that_are_not_checked_stay_in_spark(choices):
+    g = sg.Graph(table("id bigint", [(0,), (1,), (1,)]), graph(chain(2)).edges, validate=False)
+    assert sorted(g.pregel(**HOPS).collect()) == [(0, 0), (1, 1), (1, 1)]
+    assert engines(choices) == ["embedded", "sql"]
+
+
+@pytest.mark.parametrize("direction", ["out", "either"])
+def test_a_large_state_with_few_active_vertices(direction, never_gives_way):
+    children = np.arange(1, 12_000)
+    parents = np.maximum(0, children - np.random.default_rng(0).integers(1, 1500, len(children)))
+    result = sg.Graph.from_edges(pa.table({"src": parents, "dst": children})).pregel(
+        {"path": "if(id = 0, array(id), NULL)", "heard": "0"},
+        "CASE WHEN dst.path IS NULL THEN concat(src.path, array(dst.id)) END",
+        agg="min(msg)",
+        update={"path": "msg", "heard": "heard + 1"},
+        active_direction=direction,
+        until="count(path) = count(*)",
+    )
+    expected = nx.shortest_path(nx.DiGraph(zip(parents.tolist(), children.tolist(), strict=True)), 0)
+    assert {id: (path, heard) for id, path, heard in result.collect()} == {
+        id: (path, int(id > 0)) for id, path in expected.items()
+    }
+
+
+def test_threads(never_gives_way):
+    graphs = [graph(chain(length)) for length in (3, 6, 9)]
+    with ThreadPoolExecutor(3) as pool:
+        found = list(pool.map(lambda g: in_id_order(g.pregel(**HOPS)), graphs))
+    assert found == [list(range(length)) for length in (3, 6, 9)]
+
+
+def test_ctrl_c_in_a_long_step_leaves_nothing(choices, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    slow = "aggregate(sequence(1L, if(src.n = 0, 1, 3000L)), 0L, (total, x) -> total + x % 7)"
+    g = graph([(0, 0)] * 100_000)
+
+    def interrupt_soon(step):
+        assert [path.name[:14] for path in tmp_path.iterdir()] == ["sqlgraph-spill"]
+        threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+
+    with pytest.raises(KeyboardInterrupt):
+        g.pregel(
+            {"n": "0L"}, slow, agg="max(msg)", update={"n": "msg"}, iterations=2, on_superstep=interrupt_soon
+        )
+    assert (engines(choices), list(tmp_path.iterdir())) == (["embedded"], [])
+
+
+@pytest.fixture
+def database():
+    made = Database(48 << 20)
+    yield made
+    made.close()
+
+
+@pytest.mark.spark_free
+def test_duckdb_reaches_no_file_but_can_spill(database, tmp_path):
+    (tmp_path / "own.csv").write_text("a\n1\n")
+    for statement in (f"FROM '{tmp_path}/own.csv'", f"COPY (SELECT 1) TO '{tmp_path}/new.csv'"):
+        with pytest.raises(Untranslatable, match="Permission"):
+            database.rows(statement)
+    database.rows("CREATE TABLE large AS SELECT hash(range) AS n FROM range(12_000_000)")
+    assert database.rows("SELECT count(*) > 0 FROM duckdb_temporary_files()") == [(True,)]

@@ -1,0 +1,64 @@
+"""The settings that bear on meaning are found, on every platform."""
+
+import pytest
+
+from sqlgraph.translation import Rules, Untranslatable, listed_names, refuse_shadowed_functions, rules_of
+from tests.support import spark_work
+
+
+@pytest.mark.everywhere
+def test_the_settings_that_are_followed(spark, configure):
+    configure("spark.sql.ansi.enabled", "true")
+    assert rules_of(spark) == Rules(is_ansi=True, is_case_sensitive=False, null_has_size=False)
+    configure("spark.sql.ansi.enabled", "false")
+    configure("spark.sql.caseSensitive", "true")
+    assert rules_of(spark) == Rules(is_ansi=False, is_case_sensitive=True, null_has_size=True)
+    configure("spark.sql.legacy.sizeOfNull", "false")
+    assert not rules_of(spark).null_has_size
+
+
+@pytest.mark.connect
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("spark.sql.decimalOperations.allowPrecisionLoss", "false"),
+        ("spark.sql.legacy.literal.pickMinimumPrecision", "false"),
+        ("spark.sql.legacy.exponentLiteralAsDecimal.enabled", "true"),
+        ("spark.sql.legacy.createEmptyCollectionUsingStringType", "true"),
+        ("spark.sql.legacy.followThreeValuedLogicInArrayExists", "false"),
+        ("spark.sql.parser.escapedStringLiterals", "true"),
+        ("spark.sql.parser.quotedRegexColumnNames", "true"),
+        ("spark.sql.ansi.doubleQuotedIdentifiers", "true"),
+        ("spark.sql.timestampType", "TIMESTAMP_NTZ"),
+    ],
+)
+def test_an_unusual_setting_is_named(spark, configure, key, value):
+    configure("spark.sql.ansi.enabled", "true")
+    configure(key, value)
+    with pytest.raises(Untranslatable, match=key):
+        rules_of(spark)
+
+
+@pytest.mark.classic
+def test_no_job_is_run(spark):
+    with spark_work(spark) as work:
+        rules_of(spark)
+    assert work.jobs == 0
+
+
+@pytest.mark.slow
+def test_sparks_own_functions_are_not_taken_for_a_users(spark):
+    calls = [f"`{name}`(x)" for names in listed_names().values() for name in names]
+    refuse_shadowed_functions(spark, calls)
+
+
+@pytest.mark.slow
+@pytest.mark.classic
+def test_a_users_function_is_refused_just_if_spark_prefers_it(spark):
+    session = spark.newSession()
+    session.udf.register("abs", lambda _: "mine")
+    if session.sql("SELECT abs(1)").dtypes[0][1] == "string":
+        with pytest.raises(Untranslatable, match="its own function abs"):
+            refuse_shadowed_functions(session, ["1 + ABS (x)"])
+    else:
+        refuse_shadowed_functions(session, ["1 + ABS (x)"])

@@ -41,7 +41,7 @@ def translate(
 ) -> Translation:
     """`IDENTIFIER(:name)` is one of `tables`, and `:name` one of `values`.
 
-    The tables must be DuckDB's own. It leaves filters on an Arrow table to Arrow, which treats NaN otherwise.
+    The tables must be DuckDB's own. Before version 2, its filters on an Arrow table lose NaN.
     In sqlgraph's own steps, where only heuristics use them, xxhash64 and round may differ from Spark's.
     """
     with _limited_depth():

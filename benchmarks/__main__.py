@@ -6,7 +6,7 @@ import tempfile
 
 import pyspark
 
-from benchmarks import inputs, large, patterns, peers, programs, shuffles, supersteps, variations
+from benchmarks import inputs, kernels, large, patterns, peers, programs, shuffles, supersteps, variations
 from benchmarks.memory import free_everything
 from sqlgraph.spark import machine
 from sqlgraph.spark.session import default_session
@@ -14,6 +14,7 @@ from sqlgraph.spark.session import default_session
 REPORTS = {
     "programs": programs.report,
     "tenfold-programs": programs.tenfold,
+    "kernels": kernels.report,
     "supersteps": supersteps.report,
     "patterns": patterns.report,
     "strings": variations.strings,

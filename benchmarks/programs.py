@@ -156,7 +156,9 @@ def _levels(g, root):
 
 def _table(given):
     path = given.path.with_suffix(".parquet")
-    rows = csv.read_csv(given.path, csv.ReadOptions(column_names=["src", "dst"]), csv.ParseOptions(delimiter=" "))
+    rows = csv.read_csv(
+        given.path, csv.ReadOptions(column_names=["src", "dst"]), csv.ParseOptions(delimiter=" ")
+    )
     parquet.write_table(rows, path)
     return path
 

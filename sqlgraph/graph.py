@@ -48,7 +48,7 @@ class Graph:
         edge_id: A column that identifies each edge.
         default: Values, by column, for the properties of missing endpoints. Others are NULL.
         validate: Whether to refuse NULL keys and repeated ids, once, when the graph is first read.
-        spark: By default the tables' own SparkSession, else the active one, else an embedded one.
+        spark: By default the tables' own SparkSession, else the active one, else a new one.
     """
 
     def __init__(

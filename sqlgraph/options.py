@@ -31,11 +31,11 @@ class Options:
     """The settings of a graph's computations. Change them with `Graph.with_options`."""
 
     engine: Engine = "auto"
-    """Where algorithms run: in Spark SQL, in the client's memory, or whichever fits."""
+    """Where algorithms, Pregel programs and searches run: in Spark, in the client, or whichever fits."""
     local_max_edges: int = 50_000_000
     """The most edges for which "auto" runs locally."""
     local_max_bytes: int | None = None
-    """The most client memory that "auto" plans to use. None is a quarter of what the JVM leaves."""
+    """The client memory that "auto" and DuckDB plan for. None is a quarter of what the JVM leaves."""
     checkpoint: CheckpointKind = "auto"
     """Where loops keep their state: on the executors, in Parquet files or in tables."""
     checkpoint_dir: str | os.PathLike[str] | None = None

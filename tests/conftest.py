@@ -37,7 +37,16 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "test_public_data.py",
     "test_script.py",
 }
-_ON_EACH_ENGINE = {"pregel", "patterns", "storage", "caching", "values", "test_graphframes.py"}
+_ON_EACH_ENGINE = {
+    "caching",
+    "patterns",
+    "pregel",
+    "spark",
+    "storage",
+    "tables",
+    "values",
+    "test_graphframes.py",
+}
 _ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "operators", "pregel"}
 
 
@@ -123,8 +132,8 @@ def no_duckdb(monkeypatch):
 
 @pytest.fixture
 def no_kernels(monkeypatch):
-    usual = Run.compute
-    monkeypatch.setattr(Run, "compute", lambda run, steps, *shortcuts, **rest: usual(run, steps, **rest))
+    usual = Run._on_client
+    monkeypatch.setattr(Run, "_on_client", lambda run, steps, _, progress: usual(run, steps, None, progress))
 
 
 @pytest.fixture

@@ -17,6 +17,9 @@ from pyspark.sql.pandas.types import to_arrow_schema
 
 import sqlgraph as sg
 from benchmarks.graphx import GraphX
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.spark.engine import SparkEngine
+from sqlgraph.expressions.queries import Frame
 from sqlgraph.spark.transfer.arrow import from_arrow
 
 
@@ -49,6 +52,15 @@ def spread(g, update="msg", **arguments):
     """The least id along the edges, by Pregel, under a name and beside a type that formats refuse."""
     send = "CASE WHEN src.`m.` < dst.`m.` THEN src.`m.` END"
     return g.pregel({"m.": "id", "untyped": "NULL"}, send, agg="min(msg)", update={"m.": update}, **arguments)
+
+
+def looped(work, first, following, steps):
+    """Each state of a loop in Spark after the first. `following` makes a DataFrame from the last."""
+    engine = SparkEngine(work, Progress(work.options, work.name))
+    state = engine.keep(Frame(first))
+    for _ in range(steps):
+        state = engine.advance(state, Frame(following(state.stored.df)))
+        yield state.stored.df
 
 
 def academics(extra_edges=(), **arguments):

@@ -14,6 +14,7 @@ from sqlgraph.algorithms import registry
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import main
 from sqlgraph.spark import templates
+from sqlgraph.translation import listed_names
 from tests.support import by_id, graph
 
 pytestmark = pytest.mark.classic
@@ -81,6 +82,14 @@ def test_links_lead_somewhere():
 @pytest.mark.parametrize("function", [algorithm.function for algorithm in ALGORITHMS])
 def test_docstring(function):
     check(function.__doc__, function.__name__, sg=sg, pd=pd)
+
+
+@pytest.mark.spark_free
+def test_the_manual_has_the_embedded_engines_list():
+    table = (ROOT / "docs/embedded.md").read_text().partition("| Conditions |")[2].partition("\n\n")[0]
+    functions = {name for names in listed_names().values() for name in names if name.isidentifier()}
+    operators = {"BETWEEN", "CASE", "and", "in", "not", "or", "when"}
+    assert set(re.findall(r"`(\w+)`", table)) == functions - operators
 
 
 @pytest.mark.spark_free

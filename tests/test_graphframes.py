@@ -131,6 +131,7 @@ def test_bad_motifs(g, motif):
         g.find(motif)
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_bfs():
     g = numbered([(1, 2), (1, 3), (2, 4), (3, 4)])
     assert rows(g.bfs("id <= 2", "id >= 2")) == bag([((2,), (2,))])
@@ -140,6 +141,7 @@ def test_bfs():
     assert g.bfs("id = 1", "id = 4", "dst <> 2", maxPathLength=1).collect() == []
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_all_paths(g):
     found = g.all_paths("id = 'a'", F.col("id") == "e", "kind IS NOT NULL", 4, is_directed=False)
     assert rows(found) == bag(
@@ -147,6 +149,7 @@ def test_all_paths(g):
     )
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_cycles(g):
     turned = [c[c.index(min(c)) :] + c[: c.index(min(c)) + 1] for c in nx.simple_cycles(SIMPLE)]
     assert rows(g.detectingCycles()) == bag((cycle[0], cycle) for cycle in turned)
@@ -159,6 +162,7 @@ def test_aggregate_messages(g):
     assert rows(both) == bag([("a", 1, 30), ("b", 3, 34), ("c", 1, 36), ("d", 2, 30)])
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_pregel_updates_every_vertex_ten_times(g):
     found = (
         g.pregel.withVertexColumn("steps", F.lit(0), F.col("steps") + 1)
@@ -175,6 +179,7 @@ def test_pregel_updates_every_vertex_ten_times(g):
 
 
 @pytest.mark.parametrize("votes", [False, True])
+@pytest.mark.usefixtures("each_engine")
 def test_pregel_stops_early(votes):
     program = Pregel(numbered([(1, 2), (2, 3)])).setMaxIter(1000).aggMsgs(F.min(Pregel.msg()))
     program.withVertexColumn("m", F.col("id"), F.least("m", Pregel.msg())).withVertexColumn("n", "0", "n + 1")

@@ -59,7 +59,7 @@ def read_edges(
         vertices: A file of vertices. `id`, `vertex_columns` and `vertex_header` describe it.
         default: As in `Graph`.
         reader: Who parses the files. "auto" takes the client for files of modest size on this machine.
-        spark: By default the active SparkSession, else an embedded one.
+        spark: By default the active SparkSession, else a new one.
     """
     require_choice("reader", reader, get_args(Reader))
     require_count("partitions", partitions, 1, optional=True)

@@ -148,10 +148,9 @@ class Search:
         """Each condition and cost that is left to the search, and then a whole step with Spark's types."""
         host, paths = self._scope.host, self._empty_paths(Frame(self._seeds))
         join, names = self._join(paths, self._hops), self._schema.names
+        values = [(host.source.written(v.span), v) for v in (*self._conditions, *self._task.costs) if v.span]
         typed = [
-            Typed(repr(host.source.written(value.span)), None, host.text(join.select({"value": value}, [])))
-            for value in (*self._conditions, *self._task.costs)
-            if value.span is not None
+            Typed(repr(text), None, host.text(join.select({"value": v}, [])), text) for text, v in values
         ]
         whole = self._extended(paths, self._hops).select(f"struct({', '.join(names)}) AS path")
         return [*typed, Typed("the pattern", nullable(self._schema), whole)]

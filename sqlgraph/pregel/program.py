@@ -224,7 +224,8 @@ class Program:
         keys = None if group_by is None else tuple(map(Item, group_by))
         clauses = Select(items=(*items_of(after or {}), Item(expression, "sqlgraph_value")), group_by=keys)
         rows = Shaped(partial(self._read_of, source)) if hint == TRIPLET_HINT else Frame(source)
-        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses)))
+        text = str(as_text(expression))
+        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses), text))
         return kind
 
     def _read_of(self, triplets: DataFrame) -> T.StructType:

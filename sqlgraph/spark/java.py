@@ -1,4 +1,4 @@
-"""Finding a Java for the embedded Spark."""
+"""Finding a Java for the Spark that sqlgraph starts."""
 
 from __future__ import annotations
 

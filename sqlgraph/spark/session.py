@@ -1,4 +1,4 @@
-"""Which SparkSession to use, and the embedded one for when there is none."""
+"""Which SparkSession to use, and a local one for when there is none."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _starting = threading.Lock()
 
 
 def default_session() -> SparkSession:
-    """The active SparkSession, or else a new embedded one."""
+    """The active SparkSession, or else a new local one."""
     with _starting:
         try:
             return SparkSession.active()

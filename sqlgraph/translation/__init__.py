@@ -7,7 +7,7 @@ from sqlgraph.translation.functions import listed_names
 from sqlgraph.translation.refusal import Untranslatable
 from sqlgraph.translation.rules import Rules, rules_of
 from sqlgraph.translation.shadowing import refuse_shadowed_functions
-from sqlgraph.translation.translator import SETUP, Translation, expression_type, translate
+from sqlgraph.translation.translator import SETUP, Translation, translate
 from sqlgraph.translation.values.arrow import for_duckdb, from_duckdb
 from sqlgraph.translation.values.types import duckdb_type
 
@@ -17,7 +17,6 @@ __all__ = [
     "Translation",
     "Untranslatable",
     "duckdb_type",
-    "expression_type",
     "for_duckdb",
     "from_duckdb",
     "listed_names",

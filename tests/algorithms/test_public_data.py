@@ -10,12 +10,9 @@ import sqlgraph as sg
 from tests import graphalytics
 from tests.support import by_id
 
-# The SQL engine takes some seconds for each.
-ENGINES = ["local", pytest.param("sql", marks=pytest.mark.slow)]
 UNREACHED = {"bfs": 2**63 - 1, "sssp": float("inf")}
 
 
-@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("direction", ["directed", "undirected"])
 @pytest.mark.parametrize("folder", ["own", "example"])
 @pytest.mark.parametrize("algorithm", ["bfs", "wcc", "cdlp", "pr", "lcc", "sssp"])
@@ -57,7 +54,6 @@ def count_and_largest(result):
     return len(sizes), max(sizes.values())
 
 
-@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("file", FIGURES)
 def test_real_graphs(data, file, engine):
     sizes, weak, strong, triangles, clustering = FIGURES[file]
@@ -71,7 +67,6 @@ def test_real_graphs(data, file, engine):
         assert round(statistics.mean(by_id(sg.clustering_coefficient(g)).values()), 4) == clustering
 
 
-@pytest.mark.parametrize("engine", ENGINES)
 def test_road_distances_equal_dijkstras(data, engine):
     g = sg.read_edges(data / "real" / "oldenburg-roads.txt", columns=ROAD_COLUMNS).with_options(engine=engine)
     roads = nx.MultiGraph()

@@ -8,7 +8,7 @@ import pytest
 from pyspark import StorageLevel
 
 import sqlgraph as sg
-from sqlgraph.engines.arrays import local
+from sqlgraph.engines import reader
 from sqlgraph.spark import capabilities
 from sqlgraph.spark.transfer.arrow import to_arrow
 from tests.support import academics, bag, by_id, graph, in_id_order, rows, spark_work, stored_rdds, table
@@ -32,7 +32,7 @@ def g(spark, configure):
 def test_a_second_algorithm_prepares_nothing(spark, g, monkeypatch):
     derived = g.map_edges(x="1").map_vertices(n="n + 1")
     fetched = []
-    monkeypatch.setattr(local, "to_arrow", lambda df: fetched.append(df) or to_arrow(df))
+    monkeypatch.setattr(reader, "to_arrow", lambda df: fetched.append(df) or to_arrow(df))
     expected = by_id(sg.pagerank(g.with_options(engine="local"), iterations=2))
     first = len(fetched)
     with spark_work(spark) as work:
@@ -48,6 +48,7 @@ def test_a_second_algorithm_prepares_nothing(spark, g, monkeypatch):
 
 
 @pytest.mark.classic
+@pytest.mark.usefixtures("no_duckdb")
 def test_a_second_pregel_runs_no_job_for_its_lists(spark, g):
     def jobs():
         with spark_work(spark) as work:
@@ -136,6 +137,7 @@ def test_vertex_tables_from_one_index_join_with_no_shuffle(spark, g):
 
 @pytest.mark.classic
 @pytest.mark.parametrize("direction", ["out", "either"])
+@pytest.mark.usefixtures("no_duckdb")
 def test_a_sparse_superstep_shuffles_in_proportion_to_its_frontier(spark, g, direction):
     def hops(iterations):
         with spark_work(spark) as work:
@@ -197,7 +199,7 @@ def test_changed_edges_are_kept_once_and_prepared_once(spark, monkeypatch):
     sg.pagerank(weighted, weight="w")
     before = cached_rdds(spark)
     later = weighted.map_vertices(n="1").cache()
-    monkeypatch.setattr(local, "to_arrow", None)
+    monkeypatch.setattr(reader, "to_arrow", None)
     assert len(cached_rdds(spark) - before) == 1
     assert sg.pagerank(later, weight="w").count() == 3
     for g in (plain, weighted, later):

@@ -95,6 +95,18 @@ def test_a_setting_that_changes_the_meaning(choices, configure):
     assert engines(choices) == ["sql"]
 
 
+@pytest.mark.everywhere
+@pytest.mark.classic
+@pytest.mark.parametrize("change", [{"state": {"hops": "abs(-1)"}}, {"to_dst": "abs(-1)"}])
+def test_a_users_function_with_the_name_of_sparks(spark, change):
+    """Which of the two is called depends on Spark's version."""
+    session = spark.newSession()
+    session.udf.register("abs", lambda _: 7, "int")
+    program = {"state": {"hops": "0"}, "to_dst": "src.hops", "agg": "min(msg)", "update": {"hops": "msg"}}
+    g = sg.Graph.from_edges(session.sql("SELECT 0 AS src, 1 AS dst"))
+    assert by_id(g.pregel(**program | change, iterations=1))[1] == session.sql("SELECT abs(-1)").first()[0]
+
+
 def test_giving_way_midway_reports_each_step_once(choices, configure):
     configure("spark.sql.ansi.enabled", "false")
     steps, wraps = [], {"state": {"hops": "if(id = 0, 2147483645, NULL)"}}

@@ -136,6 +136,7 @@ def test_a_cached_graph_numbers_once_and_keeps_the_two_kinds_of_lists_apart(spar
         pytest.param({"to_dst": "top", "aggregates": {"top": "max(id)"}}, "b", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.usefixtures("no_duckdb")
 def test_pregel_numbers_only_ids_that_its_loop_does_not_read(changes, expected, was_numbered):
     program = {"state": {"m": "id"}, "to_dst": "src.m", "agg": "max(msg)", "update": {"m": "msg"}} | changes
     found = by_id(graph([("a", "b", 2.0)], id_type="string").pregel(**program, iterations=1))

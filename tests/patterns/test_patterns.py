@@ -12,6 +12,7 @@ SELECTORS = ["", "ANY SHORTEST", "ALL SHORTEST", "ANY CHEAPEST"]
 
 
 @pytest.mark.parametrize(("mode", "selector"), list(zip(MODES, SELECTORS[::-1], strict=True)))
+@pytest.mark.usefixtures("each_engine")
 def test_agrees_with_brute_force(mode, selector):
     brute_force.check(0, mode, selector)
 
@@ -20,11 +21,13 @@ def test_agrees_with_brute_force(mode, selector):
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("selector", SELECTORS)
 @pytest.mark.parametrize("mode", MODES)
+@pytest.mark.usefixtures("each_engine")
 def test_agrees_with_brute_force_in_every_mode(mode, selector, seed):
     brute_force.check(seed, mode, selector)
 
 
 @pytest.mark.everywhere
+@pytest.mark.usefixtures("each_engine")
 def test_hop_bounds_apply_during_the_search():
     g = graph([(1, 2), (2, 3), (1, 3)])
     found = g.match("p = ANY SHORTEST (a)-[e]->{2,3}(b)", ["b.id", "path_length(p)"], "a.id = 1")
@@ -42,26 +45,38 @@ def test_hop_bounds_apply_during_the_search():
         ("(a), (b WHERE a <> b)", [(5, 6), (6, 5)]),
         ("(a)-[e]->(), ()-[e]-(b)", [(5, 5), (5, 5), (5, 6)]),
         ("((a)-(c)-(b) WHERE ALL_DIFFERENT(a, c) AND SAME(a, b))", [(5, 5), (6, 6)]),
-        ("(a)((x)-(y) WHERE y <> a){1,2}(b)", [(5, 6), (6, 5), (6, 5)]),
         ("(a)->(b) WHERE zip_with(array(a.id), array(5), (a, b) -> a = b)[0]", [(5, 5), (5, 6)]),
         (
             "(a)-(b) WHERE a.id = 5 AND b.id = 5 OR .5 > (SELECT a.id FROM range(1) a) AND b.id = 6",
             [(5, 5), (5, 6)],
         ),
-        ("ANY SHORTEST (a WHERE a.id IN (SELECT e.id FROM range(6) e))-[e]->+(b)", [(5, 5), (5, 6)]),
-        ("(a)->{0}(b)", [(5, 5), (6, 6)]),
     ],
 )
 def test_forms_of_pattern(pattern, expected):
     assert rows(graph([(5, 5), (5, 6)]).match(pattern, "a.id, b.id")) == bag(expected)
 
 
+@pytest.mark.usefixtures("each_engine")
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("(a)((x)-(y) WHERE y <> a){1,2}(b)", [(5, 6), (6, 5), (6, 5)]),
+        ("ANY SHORTEST (a WHERE a.id IN (SELECT e.id FROM range(6) e))-[e]->+(b)", [(5, 5), (5, 6)]),
+        ("(a)->{0}(b)", [(5, 5), (6, 6)]),
+    ],
+)
+def test_forms_of_search(pattern, expected):
+    test_forms_of_pattern(pattern, expected)
+
+
+@pytest.mark.usefixtures("each_engine")
 def test_identical_parallel_edges_are_different_edges():
     g = graph([(1, 2), (1, 2)])
     assert g.match("(a)-[e]->(b)<-[f]-(a)", "a.id", "e <> f").count() == 2
     assert g.match("TRAIL (a)-{2}(a)", "a.id").count() == 4
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_a_shortest_trail_does_not_return_by_the_edge_it_left_on():
     g = graph([(1, 2), (2, 3), (3, 1)])
     assert g.match("p = ANY SHORTEST TRAIL (a WHERE a.id = 1)-+(a)", "vertices(p) AS v").collect() == [
@@ -69,6 +84,7 @@ def test_a_shortest_trail_does_not_return_by_the_edge_it_left_on():
     ]
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_aggregates_along_a_path():
     edges = table(
         "src int, dst int, n decimal(4,2), tag string",
@@ -104,17 +120,20 @@ def test_columns_as_python_values_and_missing_endpoints():
     assert g.match("(a)->(b)", "a.*, b.id").columns == ["a_id", "name", "job", "b_id"]
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_strings_mean_the_same_beside_a_column():
     found = graph(chain(3)).match("(a)-[e]->{1,3}(b)", {"a": "count(e)"}, F.col("a.id") == 0)
     assert rows(found) == bag([(1,), (2,)])
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_wide_decimals_add_up_exactly():
     g = graph(chain(3)).map_edges(w="CAST(0.00000001 AS decimal(38, 8))")
     assert g.match("()-[e]->{2}()", "sum(e.w)").collect() == [(Decimal("0.00000002"),)]
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("each_engine")
 def test_a_search_stops_once_its_goal_is_settled():
     edges = [(0, 2, 9.0), *((a, b, 1.0) for a, b in chain(50))]
     g, ends = graph(edges, match_max_hops=5), "a.id = 0 AND b.id = 2"
@@ -122,6 +141,7 @@ def test_a_search_stops_once_its_goal_is_settled():
     assert g.match("ANY CHEAPEST (a)-[e COST e.weight]->*(b)", "sum(e.weight)", ends).collect() == [(2,)]
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_any_name_works():
     g = sg.Graph(table("id int, x int", [(1, 7)]).toDF("id", "a.b `c`"), graph([(1, 2)]).edges)
     found = g.match("(`_m1_left`)-[cost]->{1}(`x y`)", {"{v}": "`_m1_left`.`a.b ``c```", "n": "count(cost)"})
@@ -138,18 +158,22 @@ def test_only_vertices_whose_properties_are_read_are_joined():
 @pytest.mark.parametrize(
     "where", ["a.id = 998 AND b.id > 0", "(b.id = 1 AND a.id >= 0 AND a.id BETWEEN .0 AND 999)"]
 )
+@pytest.mark.usefixtures("each_engine")
 def test_the_search_starts_from_the_filtered_end(where):
     g = graph(chain(1000), match_max_rows=10)
     assert g.match("(a)->{1,3}(b)", "a.id", where).count() == 1
 
 
 @pytest.mark.parametrize(("option", "limit"), [("match_max_rows", 5), ("match_max_hops", 2)])
+@pytest.mark.usefixtures("each_engine")
 def test_a_limit_says_how_to_raise_it(option, limit):
     with pytest.raises(sg.SqlGraphError, match=f"raise the option {option}"):
         graph(chain(5), **{option: limit}).match("TRAIL (a)->+(b)")
 
 
 @pytest.mark.parametrize("cost", [-1.0, None])
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_a_bad_cost(cost):
     with pytest.raises(sg.SqlGraphError, match="COST must be a finite number"):
         graph([(1, 2, 1.0), (2, 3, cost)]).match("ANY CHEAPEST (a)-[e COST e.weight]->+(b)")

@@ -46,6 +46,7 @@ def match(text, **args):
 
 
 @pytest.mark.everywhere
+@pytest.mark.usefixtures("each_engine")
 def test_money_in_rings(bank):
     assert rows(sg.sql(RINGS)) == bag([("ann", 6500), ("bob", 6500)])
 
@@ -94,6 +95,7 @@ def test_narrowing_and_sources(bank):
     assert (("accounts", "9"), 1, 0, 1) in rows(g.degrees())
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_composite_keys_and_one_table_as_vertices_and_edges(bank):
     staff = [("x", 1, "x", 2, "ann"), ("y", 1, "x", 2, "bob"), ("x", 2, None, None, "cy")]
     table("org string, n int, boss_org string, boss_n bigint, name string", staff).createOrReplaceTempView(

@@ -43,6 +43,7 @@ def test_a_large_result(spark):
     )
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_the_graphframes_layer():
     g = graph(EDGES)
     frame = GraphFrame(g.vertices, g.edges).filterEdges(F.col("weight") < 2)
@@ -89,6 +90,7 @@ def new_session(spark):
 
 
 @pytest.mark.only_on(*SERVED)
+@pytest.mark.embedded
 def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, tmp_path):
     def logged_until_an_error(key):
         """The server's log has only errors. One that is made on purpose shows how far it has been written."""
@@ -107,7 +109,9 @@ def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, 
     assert len(sg.pagerank(g.with_options(local_max_edges=1), iterations=1).collect()) == 3
     resumable = g.with_options(checkpoint_dir=tmp_path / "work", resume="job")
     assert in_id_order(spread(resumable, iterations=1), "m.") == [0, 0, 1]
-    assert g.match("(a)->{1}(b)").count() == 2
+    for engine in ("auto", "sql"):
+        assert g.with_options(engine=engine).match("(a)->{1}(b)").count() == 2
+    assert in_id_order(spread(g), "m.") == [0, 0, 0]
     assert g.triplet_query().select("src.id").where("dst.id = 1").to_df().count() == 1
     sg.cleanup()
     between = logged_until_an_error("unset.after").rpartition("unset.before")[2].partition("unset.after")[0]

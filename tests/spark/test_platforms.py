@@ -90,6 +90,7 @@ def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, capl
 
 
 @pytest.mark.only_on("restricted", "restricted-no-local")
+@pytest.mark.usefixtures("each_engine")
 def test_with_no_tables_either(spark, request, monkeypatch, tmp_path):
     def refuse(*arguments):
         raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")

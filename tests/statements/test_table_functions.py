@@ -145,7 +145,7 @@ def test_explain_shows_the_sql_and_runs_no_algorithm(social):
     assert steps == []
     for shown in (
         "FROM (pagerank_1 AS pagerank)",
-        "internal/pagerank_spread.sql",
+        "internal/pagerank/spread.sql",
         "LEFT JOIN people AS s",
         "WHILE",
         "Physical Plan",

@@ -10,7 +10,9 @@ import sqlgraph as sg
 from sqlgraph.options import Options
 from sqlgraph.spark import capabilities
 from sqlgraph.storage.workspace import Workspace
-from tests.support import by_id, chain, graph, in_id_order, spread, stored_rdds
+from tests.support import by_id, chain, graph, in_id_order, looped, spread, stored_rdds
+
+pytestmark = pytest.mark.usefixtures("no_duckdb")
 
 
 def our_tables(spark):
@@ -101,12 +103,12 @@ def test_falls_back_on_what_the_platform_allows(spark, refuse, refused, checkpoi
 def test_size_estimates_do_not_grow_in_a_loop(spark, refuse, refused):
     refuse(*refused)
     with Workspace(spark, Options(checkpoint="local"), "test") as work:
-        state, estimates = work.checkpoint(spark.range(10)), []
-        for _ in range(3):
-            state = work.advance(
-                state, state.df.join(state.df.toDF("other"), how="cross").select("id").distinct()
-            )
-            estimates.append(int(str(state.df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes())))
+        states = looped(
+            work, spark.range(10), lambda df: df.crossJoin(df.toDF("n")).select("id").distinct(), 3
+        )
+        estimates = [
+            int(str(df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes())) for df in states
+        ]
     assert estimates[-1] <= estimates[0]
 
 
@@ -174,8 +176,6 @@ def test_auto_logs_its_choice(caplog, options, choice):
 def test_tasks_do_not_grow_from_step_to_step(spark, checkpoint_every):
     serialize, sizes = spark._jvm.org.apache.commons.lang3.SerializationUtils.serialize, []
     with Workspace(spark, Options(checkpoint_every=checkpoint_every), "loop") as work:
-        state = work.checkpoint(spark.range(10))
-        for _ in range(9):
-            state = work.advance(state, state.df.selectExpr("id + 1 AS id"))
-            sizes.append(len(serialize(state.df.select("*")._jdf.queryExecution().toRdd().partitions())))
+        for state in looped(work, spark.range(10), lambda df: df.selectExpr("id + 1 AS id"), 9):
+            sizes.append(len(serialize(state.select("*")._jdf.queryExecution().toRdd().partitions())))
     assert sizes[-3:] == sizes[3:6]

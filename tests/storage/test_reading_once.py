@@ -65,6 +65,7 @@ def test_columns_that_are_bound_to_a_source_that_may_change(spark):
     assert by_id(sg.shortest_paths(g.reverse(), [1], edges.w)) == {1: 0, 0: 3}
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_a_search_reads_the_vertices_once(spark):
     vertices = spark.range(SIZE).selectExpr("id", f"{DRAWS['random']} AS kept")
     paths = sg.Graph(vertices, ring(spark)).match("(a)(->(b WHERE b.kept)){1}(c)", "c.kept")

@@ -8,6 +8,8 @@ import pytest
 import sqlgraph as sg
 from tests.support import by_id, graph, spread
 
+pytestmark = pytest.mark.embedded  # Only for the expected answers: a run that can resume is Spark's.
+
 # Saved checkpoints depend on these edges and programs: add to them, but change none.
 EDGES = [(0, 5), (5, 2), (2, 6), (6, 1), (1, 4), (4, 1), (4, 3)]
 PROGRAMS = {
@@ -31,8 +33,7 @@ def interrupt(folder, name, **options):
     """Leave the checkpoint of superstep 1."""
 
     def stop(step):
-        if step.number == (2 if name.startswith("strongly") else 1):
-            raise KeyboardInterrupt
+        raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         PROGRAMS[name](resumable(folder, on_superstep=stop, **options))

@@ -22,15 +22,13 @@ pytestmark = pytest.mark.classic
 @pytest.mark.everywhere
 def test_a_checkpoint_joins_itself_without_a_shuffle(spark):
     with Workspace(spark, Options(partitions=2), "loop") as work:
-        work.tune(1000)
-        work.keeps_partitioning = True
+        work.planner.tune(1000)
+        work.planner.keeps_partitioning = True
         state = work.checkpoint(spark.range(1000).selectExpr("-id AS id").alias("v").groupBy("v.id").count())
         with spark_work(spark) as done:
             for _ in range(2):
                 twin = state.df.selectExpr("id", "count AS more").hint("shuffle_hash")
-                state = work.advance(
-                    state, state.df.join(twin, "id").selectExpr("id", "count + more AS count")
-                )
+                state = work.checkpoint(state.df.join(twin, "id").selectExpr("id", "count + more AS count"))
         assert set(by_id(state.df).values()) == {4}
         assert state.df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes() < 1 << 64
     assert done.shuffled_rows == 4  # The totals of two partitions, twice.
@@ -55,6 +53,7 @@ def test_a_local_result_outlives_the_numbers_of_its_ids(configure):
     }
 
 
+@pytest.mark.usefixtures("no_duckdb")
 def test_a_changed_setting_reaches_the_next_run(configure):
     def run():
         update = {"n": "map_values(map(id, 1, id, msg))[0]"}
@@ -96,9 +95,9 @@ def test_only_a_table_that_may_change_needs_a_snapshot():
 def test_only_plain_numbers_are_merged_in_columns(spark, key, value, in_columns):
     rows = spark.range(0, 4, 1, 2).selectExpr(f"CAST(id % 3 AS {key}) AS id", f"CAST(id AS {value}) AS msg")
     with Workspace(spark, Options(partitions=2), "loop") as work:
-        work.tune(4)
-        work.tune_for_merging(*[field.dataType for field in rows.schema])
-        plan = work.tuned(rows.groupBy("id").count())._jdf.queryExecution().executedPlan()
+        work.planner.tune(4)
+        work.planner.tune_for_merging(*[field.dataType for field in rows.schema])
+        plan = work.planner.tuned(rows.groupBy("id").count())._jdf.queryExecution().executedPlan()
     code = spark._jvm.org.apache.spark.sql.execution.debug.package.codegenString(plan)
     assert ("MutableColumnarRow" in code) == in_columns
 
@@ -111,9 +110,9 @@ def test_merging_in_columns_agrees_with_pandas_when_the_keys_overflow_them(spark
     rows = from_arrow(spark, pa.Table.from_pandas(sent)).coalesce(2)
     merges = ["sum(double(msg)) AS sum", "min(msg) AS min", "avg(msg) AS mean", "count(msg) AS count"]
     with Workspace(spark, Options(partitions=2), "loop") as work:
-        work.tune(size)
-        work.tune_for_merging(*[field.dataType for field in rows.schema])
-        merged = to_arrow(work.tuned(rows.groupBy("id").agg(*map(F.expr, merges)))).to_pandas()
+        work.planner.tune(size)
+        work.planner.tune_for_merging(*[field.dataType for field in rows.schema])
+        merged = to_arrow(work.planner.tuned(rows.groupBy("id").agg(*map(F.expr, merges)))).to_pandas()
     expected = sent.groupby("id")["msg"].agg(["sum", "min", "mean", "count"]).astype(float)
     expected["sum"] = expected["sum"].mask(expected["count"] == 0)
     pd.testing.assert_frame_equal(merged.set_index("id").sort_index().astype(float), expected)

@@ -7,7 +7,7 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from tests.support import academics, bag, graph, in_id_order, joins, rows, spark_work, table
+from tests.support import academics, bag, graph, in_id_order, joins, rows, spark_work, spread, table
 
 ODD_NAMES = [
     "a.b",
@@ -116,13 +116,15 @@ READERS = {
     "triplets": lambda g: g.triplets,
     "query": lambda g: g.triplet_query().select("src.id").to_df(),
     "messages": lambda g: g.aggregate_messages("1", agg="sum(msg)"),
-    "pregel": lambda g: g.pregel({"n": "0"}, "1", agg="sum(msg)", update={"n": "msg"}, iterations=1),
+    "pregel": lambda g: spread(g),
+    "pregel in Spark": lambda g: spread(g.with_options(engine="sql")),
     "sql": lambda g: sg.connected_components(g.with_options(engine="sql")),
     "local": lambda g: sg.pagerank(g.with_options(engine="local")),
 }
 
 
 @pytest.mark.parametrize("read", READERS.values(), ids=READERS)
+@pytest.mark.embedded
 def test_bad_keys_are_refused_however_the_graph_is_read(read):
     with pytest.raises(sg.SqlGraphError, match="'payee' of the edges holds NULL"):
         read(sg.Graph.from_edges(table("src int, payee int", [(1, None), (2, None)]), dst="payee"))

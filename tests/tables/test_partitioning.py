@@ -57,6 +57,7 @@ def test_placement_is_physical_and_the_routing_table_describes_it(strategy, part
 
 @pytest.mark.classic
 @pytest.mark.parametrize("broadcast_max_bytes", [0, 1 << 20])
+@pytest.mark.usefixtures("no_duckdb")
 def test_cached_triplets_and_messages_stay_in_the_edges_partitions(spark, broadcast_max_bytes):
     model = multigraph(2, size=20, density=15)
     g = (

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sqlgraph.translation import listed_names, rules_of
-from sqlgraph.translation.syntax.queries import parse_expression, parse_query
+from sqlgraph.translation.syntax.queries import parse_query
 from sqlgraph.values.types import nullable
 from tests.translation import cases
 from tests.translation.awkward import AWKWARD, ORDINARY_ROWS
@@ -86,7 +86,7 @@ def test_aggregates(spark):
 def test_every_entry_of_the_list_has_a_case():
     scalars = [case for family in cases.SCALAR.values() for case in family]
     trees = [
-        *map(parse_expression, scalars + cases.SINCE_SPARK_4 + cases.AGGREGATES),
+        *(parse_query(f"SELECT {case}") for case in scalars + cases.SINCE_SPARK_4 + cases.AGGREGATES),
         *map(parse_query, SHAPES),
     ]
     called = set(re.findall(r"Call\(name='([^']+)'", repr(trees)))

@@ -99,11 +99,11 @@ def test_sql_is_readable(g):
     )
 
 
-def test_columns_work_but_cannot_be_written_as_sql(g):
+def test_columns_are_written_as_sql_where_that_is_exact(spark, g):
     query = g.triplet_query().where(F.col("src.age") > 35).select(F.col("edge.kind"))
-    assert rows(query.to_df()) == bag([("friend",), ("boss",)])
-    with pytest.raises(sg.SqlGraphError, match="only write SQL strings"):
-        query.sql()
+    assert rows(query.to_df()) == rows(spark.sql(query.sql())) == bag([("friend",), ("boss",)])
+    with pytest.raises(sg.SqlGraphError, match=r"cannot write .* as SQL"):
+        query.where(F.udf(bool, "boolean")("src.age")).sql()
 
 
 def test_an_unknown_column_is_an_error_that_lists_the_real_ones(g):

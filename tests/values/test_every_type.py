@@ -17,7 +17,7 @@ from tests.support import bag
 from tests.values.operations import ALGORITHMS, ID_COLUMNS, OPERATORS
 from tests.values.types import IDS, PROPERTIES, Ids, is_known, printed
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.embedded]  # CASES has the engines.
 
 STRICT = {
     "spark.sql.caseSensitive": "true",
@@ -27,7 +27,10 @@ STRICT = {
 }
 LENIENT = {"spark.sql.ansi.enabled": "false", "spark.sql.session.timeZone": "America/New_York"}
 SETTINGS = {"strict": STRICT, "lenient": LENIENT}
-CASES = [(name, "auto") for name in OPERATORS] + [(n, e) for n in ALGORITHMS for e in ("local", "sql")]
+_LOOPS = [*ALGORITHMS, "pregel", "trail", "outer_variable", "selector"]
+CASES = [(n, "auto") for n in OPERATORS if n not in _LOOPS] + [
+    (n, e) for n in _LOOPS for e in ("local", "sql")
+]
 _NEED_PYTHON_VALUES = ("draw", "to_networkx")
 _NEED_A_SOURCE = ("pagerank", "personalized_pagerank", "shortest_paths", "GraphFrame.pageRank")
 _FROM_STRUCTS = ("triplets", "cache", "GraphFrame.find")

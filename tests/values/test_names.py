@@ -18,6 +18,7 @@ def g(configure):
 
 
 @pytest.mark.connect
+@pytest.mark.usefixtures("each_engine")
 def test_columns_that_differ_in_case_are_both_kept(g):
     assert rows(g.triplets) == bag([((1, 10, 100, 0), (1, 2, 3, 4), (2, 20, 200, 0))])
     assert by_id(sg.shortest_paths(g, [1], "W")) == {1: 0, 2: 4}
@@ -26,6 +27,7 @@ def test_columns_that_differ_in_case_are_both_kept(g):
     )
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_a_new_column_replaces_only_its_exact_namesake(g):
     assert g.map_edges(SRC="w", W="0").edges.first().asDict() == {
         "src": 1,

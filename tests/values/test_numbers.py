@@ -27,6 +27,8 @@ def along_the_chain(g, first, message, update="msg"):
         ("decimal(38, 7)", "0.0000001", "0", "src.q + edge.qty", 2e-7),
     ],
 )
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_state_that_spark_would_round_is_a_double(kind, value, first, message, right):
     assert along_the_chain(quantities(kind, value), first, message) == pytest.approx(right, rel=1e-12, abs=0)
 
@@ -39,6 +41,8 @@ def test_state_that_spark_would_round_is_a_double(kind, value, first, message, r
         ("edge.qty * edge.qty", "q + msg", "1.0050"),
     ],
 )
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_state_that_loses_nothing_stays_a_decimal(message, update, right):
     message = f"CAST({message} AS DECIMAL(38, 4))" if "CAST" in update else message
     found = along_the_chain(quantities("decimal(38, 4)", "0.05"), "1", message, update)

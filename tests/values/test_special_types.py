@@ -49,6 +49,8 @@ def test_collated_ids_and_properties_keep_their_collation(collated, tmp_path):
     assert g.map_edges(to="dst").match("(x)-[e WHERE e.to = 'C']->(y)").count() == 1
 
 
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_variants_on_edges_with_no_key(spark):
     edges = spark.sql("VALUES (1, 2, '[1]'), (1, 2, '[2]'), (2, 1, '3')").toDF("src", "dst", "v")
     g = sg.Graph.from_edges(edges.selectExpr("src", "dst", "parse_json(v) AS v"))
@@ -58,6 +60,8 @@ def test_variants_on_edges_with_no_key(spark):
     assert by_id(lists.selectExpr("id", "string(neighbors.v)")) == {1: "[2, 2]", 2: "[1]"}
 
 
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_a_search_that_reads_an_outer_map(spark):
     vertices = spark.sql("VALUES (1, map('k', 1)), (2, map('k', 2)), (3, map('k', 3))").toDF("id", "p")
     edges = spark.sql("VALUES (1, 2, map('k', 1)), (2, 3, map('k', 1))").toDF("src", "dst", "p")
@@ -76,6 +80,8 @@ def test_a_geometry_is_carried_along(spark, engine):
 
 
 @pytest.mark.classic
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
 def test_a_vector_is_carried_along(spark):
     from pyspark.ml.functions import array_to_vector
 

@@ -21,7 +21,7 @@ from sqlgraph.expressions.queries import Frames, Query, Update
 from sqlgraph.spark.names import positional
 from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
 from sqlgraph.storage.workspace import Workspace
-from sqlgraph.translation import Untranslatable, for_duckdb, from_duckdb
+from sqlgraph.translation import Untranslatable, for_duckdb, from_duckdb, refuse_shadowed_functions
 from sqlgraph.values.schemas import schema_of
 
 _IN_PLACE_BELOW_ONE_IN = 8
@@ -78,6 +78,7 @@ class EmbeddedEngine(Engine):
     def can_translate(self, query: Query) -> bool:
         try:
             self._translator.translated(query, self._table_of)
+            refuse_shadowed_functions(self._work.spark, [query.sql(lambda _: "rows")])
         except Untranslatable:
             return False
         return True

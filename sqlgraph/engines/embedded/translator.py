@@ -12,7 +12,15 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Frames, Query, Text
-from sqlgraph.translation import Rules, Translation, Untranslatable, duckdb_type, rules_of, translate
+from sqlgraph.translation import (
+    Rules,
+    Translation,
+    Untranslatable,
+    duckdb_type,
+    refuse_shadowed_functions,
+    rules_of,
+    translate,
+)
 from sqlgraph.values.schemas import holds, schema_of
 from sqlgraph.values.types import nullable
 
@@ -27,6 +35,7 @@ class Typed:
     type: T.DataType | None
     query: Query
     """One whose last column it is."""
+    text: str = ""
 
 
 @dataclass(eq=False)
@@ -78,6 +87,10 @@ class Translator:
                     raise Untranslatable(f"the type would be {found.simpleString()}, unlike Spark's")
             except Untranslatable as reason:
                 return f"in {typed.described}, {reason}"
+        try:
+            refuse_shadowed_functions(self._spark, [typed.text for typed in expressions])
+        except Untranslatable as reason:
+            return str(reason)
         return None
 
     def translated(self, query: Query, table_of: Callable[[Query], Table]) -> Translated:

@@ -1,15 +1,13 @@
-"""Parsing queries, and the entry points of the parser."""
+"""Parsing queries."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import lru_cache
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.translation.refusal import Untranslatable
 from sqlgraph.translation.syntax import tree
 from sqlgraph.translation.syntax.expressions import ExpressionParser
-from sqlgraph.translation.syntax.reader import Read
 
 _JOINS = {
     "JOIN": "INNER",
@@ -24,20 +22,11 @@ _REMEMBERED_TEXTS = 512
 
 @lru_cache(_REMEMBERED_TEXTS)
 def parse_query(text: str) -> tree.Query:
-    return _parse(text, _QueryParser.query)
-
-
-@lru_cache(_REMEMBERED_TEXTS)
-def parse_expression(text: str) -> tree.Expression:
-    return _parse(text, _QueryParser.expression_tree)
-
-
-def _parse(text: str, read: Callable[[_QueryParser], Read]) -> Read:
     try:
         parser = _QueryParser(text)
     except SqlGraphError as error:
         raise Untranslatable(f"the SQL could not be read ({error})") from error
-    parsed = read(parser)
+    parsed = parser.query()
     parser.take(";")
     if not parser.is_done:
         raise parser.unexpected()

@@ -7,17 +7,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import types as T
 
 from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
 from sqlgraph.engines.embedded.translator import Translator, Typed
 from sqlgraph.engines.interface import Engine, Kept
 from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.spark.engine import SparkEngine
+from sqlgraph.engines.spark.engine import SparkEngine, within_cap
 from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.expressions.queries import Query
 from sqlgraph.options import Options
 from sqlgraph.storage.workspace import Workspace
+
+
+def capped(df: DataFrame, rows: int, problem: str) -> DataFrame:
+    """An input that may fail with `problem` once it has more than so many rows."""
+    return df.where(within_cap(rows, problem))
 
 
 @dataclass
@@ -29,6 +35,7 @@ class TableJob:
     edges: Sequence[DataFrame]
     others: Sequence[DataFrame]
     expressions: Callable[[], Sequence[Typed]]
+    id_type: T.DataType
 
     def foreseen(self) -> str:
         return foreseen(self.options, self._obstacle)
@@ -63,4 +70,4 @@ class TableJob:
         return Translator(self.spark, has_own_steps=False)
 
     def _obstacle(self) -> str | None:
-        return self._translator.obstacle(self.expressions())
+        return self._translator.obstacle(self.expressions(), self.id_type)

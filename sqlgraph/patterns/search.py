@@ -10,7 +10,7 @@ from pyspark.sql import functions as F
 
 from sqlgraph.engines.embedded.translator import Typed
 from sqlgraph.engines.interface import Engine, Kept
-from sqlgraph.engines.table_job import TableJob
+from sqlgraph.engines.table_job import TableJob, capped
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Frame, Frames, Part, Query, Selected, Text
 from sqlgraph.expressions.queries import Join as QueryJoin
@@ -95,6 +95,8 @@ class Search:
         self._hops, self._conditions = [piece for piece, _ in task.hops], task.conditions
         self._repeats, self._steps = self._name("repeats"), scope.steps(repeat)
 
+        limit = self._options.match_max_rows
+        self._cap = limit, f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
         self._goals: DataFrame | None = None
         self._edges: list[DataFrame] = []
 
@@ -109,7 +111,7 @@ class Search:
         rows = Frames(host.spark).of(trial).limit(0)
         self._schema = schema_of(rows)
         self._apply_edge_conditions()
-        inputs = [self._seeds, *([] if self._goals is None else [self._goals])]
+        inputs = [capped(self._seeds, *self._cap), *([] if self._goals is None else [self._goals])]
         job = TableJob(
             host.spark,
             self._options,
@@ -118,6 +120,7 @@ class Search:
             self._edges,
             inputs,
             self._step_expressions,
+            self._schema[self._current.sql].dataType,
         )
         if host.is_rehearsal:
             self._scope.engines.append(job.foreseen)
@@ -198,8 +201,7 @@ class Search:
     def _kept(
         self, engine: Engine, rows: Query, done: Sequence[Kept], replacing: Sequence[Kept], count: int
     ) -> Kept:
-        limit, is_fresh = self._options.match_max_rows, f"{self._repeats} = {count}"
-        problem = f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
+        (limit, problem), is_fresh = self._cap, f"{self._repeats} = {count}"
         metrics = {"cheapest": f"min({self._name(COST)}) FILTER (WHERE {is_fresh})"}
         kept = engine.keep(engine.capped(rows, limit, problem), is_fresh, metrics, replacing)
         if kept.rows + sum(earlier.rows for earlier in done) > limit:

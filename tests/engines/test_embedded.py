@@ -117,15 +117,53 @@ def test_giving_way_midway_reports_each_step_once(choices, configure):
     assert engines(choices) == ["embedded", "sql"]
 
 
-def test_state_that_outgrows_the_budget_moves_to_spark(choices):
-    grown = {
-        "state": {"hops": "array(0L)"},
-        "to_dst": "1",
-        "update": {"hops": "sequence(1L, 3000000L * msg)"},
-    }
-    result = graph(chain(2), local_max_bytes=16 << 20).pregel(**HOPS | grown, iterations=1)
-    assert by_id(result.selectExpr("id", "size(hops)")) == {0: 1, 1: 3_000_000}
+@pytest.mark.in_spark
+@pytest.mark.parametrize(
+    ("leaves", "length", "reason"),
+    [(30_000, 50, "its result is more"), (900, 900, "arrays of 900 elements"), (1, 100_000, "very long")],
+)
+def test_state_that_outgrows_the_budget_moves_to_spark(choices, leaves, length, reason):
+    grown = {"state": {"hops": "array(0L)"}, "to_dst": f"{length}L", "update": {"hops": "sequence(1L, msg)"}}
+    g = graph([(0, leaf + 1) for leaf in range(leaves)], local_max_bytes=20 << 20)
+    assert g.pregel(**HOPS | grown, iterations=1).where(f"size(hops) = {length}").count() == leaves
     assert engines(choices) == ["embedded", "sql"]
+    assert reason in choices[1][1]
+
+
+@pytest.mark.parametrize(
+    ("key", "id_type", "message", "expected"),
+    [
+        ("int32", "bigint", "shiftright(src.id, 40)", -1),
+        ("int64", "decimal(22,2)", "double(src.id / 2)", -1.5),
+    ],
+)
+def test_keys_on_the_client_that_were_widened(never_gives_way, key, id_type, message, expected):
+    edges = pa.table({"src": pa.array([-3], key), "dst": pa.array([1], key)})
+    g = sg.Graph(table("id int", [(1,)]).selectExpr(f"CAST(id AS {id_type}) AS id"), edges)
+    assert (
+        by_id(g.pregel({"x": "0"}, message, agg="max(msg)", update={"x": "msg"}, iterations=1))[1] == expected
+    )
+
+
+def test_no_edges_of_no_type(spark, never_gives_way):
+    g = sg.Graph(spark.sql("SELECT DATE '2020-01-01' AS id"), pa.table({"src": [], "dst": []}))
+    assert in_id_order(g.pregel(**HOPS | {"state": {"hops": "7"}})) == [7]
+
+
+@pytest.mark.parametrize(("kept", "read"), [("{}", "x"), ("named_struct('f', {})", "x.f")])
+def test_a_change_in_place_keeps_the_sign_of_zero(spark, never_gives_way, kept, read):
+    result = sg.Graph(spark.range(12_000), graph(chain(3)).edges).pregel(
+        {"hops": HOPS["state"]["hops"], "x": kept.format("0D")},
+        HOPS["to_dst"],
+        agg="min(msg)",
+        update={"hops": "msg", "x": kept.format(f"-{read}")},
+    )
+    assert in_id_order(result.where("id < 4").selectExpr("id", f"string({read})")) == [
+        "0.0",
+        "-0.0",
+        "-0.0",
+        "0.0",
+    ]
 
 
 def test_a_graph_beyond_the_limits_stays_in_spark(choices):
@@ -168,8 +206,8 @@ def test_threads(never_gives_way):
 
 def test_ctrl_c_in_a_long_step_leaves_nothing(choices, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    slow = "aggregate(sequence(1L, if(src.n = 0, 1, 3000L)), 0L, (total, x) -> total + x % 7)"
-    g = graph([(0, 0)] * 100_000)
+    slow = "aggregate(sequence(1L, if(src.n = 0, 1, 999L)), 0L, (total, x) -> total + x % 7)"
+    g = graph([(0, 0)] * 300_000)
 
     def interrupt_soon(step):
         assert [path.name[:14] for path in tmp_path.iterdir()] == ["sqlgraph-spill"]

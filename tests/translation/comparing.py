@@ -54,7 +54,7 @@ def connect():
 
 def fetch(connection, translation, prefix=""):
     """The rows, as the engine would hand them to Spark."""
-    result = connection.execute(prefix + translation.sql)
+    result = connection.sql(prefix + translation.sql)
     types = [field.dataType for field in translation.schema]
     assert [column[1] for column in result.description] == [connection.sqltype(duckdb_type(t)) for t in types]
     columns = [from_duckdb(*pair) for pair in zip(result.to_arrow_table().columns, types, strict=True)]

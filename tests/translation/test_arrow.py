@@ -33,7 +33,7 @@ def test_a_round_trip(name):
         values = pa.chunked_array(chunks, whole.type)
         with connect() as connection:
             connection.register("given", scannable({"c0": for_duckdb(values, kind)}))
-            result = connection.execute("FROM given")
+            result = connection.sql("FROM given")
             assert result.description[0][1] == connection.sqltype(duckdb_type(kind))
             back = from_duckdb(result.to_arrow_table()["c0"], kind)
         back.validate(full=True)

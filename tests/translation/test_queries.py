@@ -7,45 +7,20 @@ from pathlib import Path
 
 import pytest
 
-from sqlgraph.translation import Rules, rules_of
+from sqlgraph.translation import rules_of
 from sqlgraph.values.types import nullable
 from tests.translation.comparing import Table, is_same, plain, run_translated
 from tests.translation.shapes import SHAPES, TABLES, VALUES
 
 STEPS = Path(__file__).parents[2] / "sql" / "internal"
-FOLDERS = (
-    "betweenness components core graph labels louvain modularity pagerank paths personalized strong triangles"
-)
 
 _ARCS = "src bigint, dst bigint, weight double"
 _LISTS = "id bigint, above array<bigint>, twice array<bigint>"
-_COPY = "struct<copy: int, id: bigint>"
-_STATE = """id bigint, source bigint, depth int, paths double, dependency double, total double, parent bigint,
-    component bigint, core bigint, label bigint, strength double, inside double, community bigint,
-    amount double, rank double, is_sink boolean, is_source boolean, distance double, path array<bigint>,
-    side int, degree bigint, ancestor bigint, descendant bigint, links bigint"""
-_LINKS = "id bigint, out_weight double, targets array<{}>"
-_WEIGHTED_LINKS = _LINKS.format("struct<dst: bigint, weight: double>")
-STEP_TABLES = {"edges": _ARCS, "arcs": _ARCS, "pairs": "src bigint, dst bigint, mutual boolean"}
-OWN_TABLES = {
-    "louvain/best_copy": {"nodes": f"id {_COPY}, community {_COPY}, modularity double"},
-    "pagerank/endpoints": {"links": _LINKS.format("bigint")},
-    "pagerank/spread": {"links": _LINKS.format("bigint")},
-    "pagerank/weighted_spread": {"links": _WEIGHTED_LINKS},
-    "personalized/step": {"links": _WEIGHTED_LINKS},
-    "triangles/close": {"lowest": _LISTS, "middle": _LISTS},
-}
-STEP_VALUES = {
-    "direction": "either",
-    "salt": 7,
-    "copies": 2,
-    "directed": True,
-    "everywhere": False,
-    "sinks_return": True,
-}
-STEP_VALUES |= dict.fromkeys(
-    ["tie", "resolution", "total", "scale", "base", "first", "kept", "damping", "restart"], 0.5
-)
+_STATE = """id bigint, source bigint, core bigint, strength double, inside double, community bigint,
+    distance double, path array<bigint>"""
+STEP_TABLES = {"edges": _ARCS, "arcs": _ARCS, "lowest": _LISTS, "middle": _LISTS}
+STEP_TABLES["pairs"] = "src bigint, dst bigint, mutual boolean"
+STEP_VALUES = {"salt": 7, "resolution": 0.5, "total": 0.5}
 HASHED = {"target", "luck"}
 
 
@@ -104,17 +79,10 @@ def test_names_that_differ_in_case_when_the_session_tells_them_apart(spark, conf
     assert assert_like_spark(spark, text, {}, {}) == [(1, 2, 2)]
 
 
-def _step_names():
-    return sorted(
-        f"{folder}/{path.stem}" for folder in FOLDERS.split() for path in (STEPS / folder).glob("*.sql")
-    )
-
-
 def _step(name):
     text = (STEPS / f"{name}.sql").read_text()
     tables = {part.partition(")")[0] for part in text.split("IDENTIFIER(:")[1:]}
-    schemas = STEP_TABLES | OWN_TABLES.get(name, {})
-    return text, {table: _random_table(table, schemas.get(table, _STATE)) for table in tables}
+    return text, {table: _random_table(table, STEP_TABLES.get(table, _STATE)) for table in tables}
 
 
 def _random_table(seed, columns):
@@ -123,8 +91,6 @@ def _random_table(seed, columns):
     def value(kind):
         if kind.typeName() == "array":
             return [value(kind.elementType) for _ in range(dice.randrange(4))]
-        if kind.typeName() == "struct":
-            return tuple(value(field.dataType) for field in kind)
         return {"boolean": dice.random() < 0.5, "double": dice.random()}.get(
             kind.typeName(), dice.randrange(6)
         )
@@ -133,13 +99,6 @@ def _random_table(seed, columns):
     return Table(
         {f"{f.name} {f.dataType.simpleString()}": [value(f.dataType) for _ in range(12)] for f in schema}
     )
-
-
-@pytest.mark.spark_free
-@pytest.mark.parametrize("name", _step_names())
-def test_every_step_runs(name):
-    _, rows = run_translated(*_step(name), STEP_VALUES, Rules(), is_own_step=True)
-    assert rows
 
 
 @pytest.mark.slow

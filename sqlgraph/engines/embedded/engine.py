@@ -13,6 +13,7 @@ from pyspark.sql import types as T
 
 from sqlgraph.engines.embedded.database import Database
 from sqlgraph.engines.embedded.translator import Table, Translated, Translator
+from sqlgraph.engines.embedded.widths import most_elements_sql, working_bytes
 from sqlgraph.engines.interface import Engine, Kept, Metrics
 from sqlgraph.engines.limits import exceeded_limit, memory_budget
 from sqlgraph.engines.progress import Progress
@@ -22,12 +23,13 @@ from sqlgraph.spark.names import positional
 from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.translation import Untranslatable, for_duckdb, from_duckdb, refuse_shadowed_functions
-from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.schemas import holds, schema_of
 
 _IN_PLACE_BELOW_ONE_IN = 8
 # Below this, a second statement costs more than writing every row.
 _FEWEST_ROWS_IN_PLACE = 10_000
 _MARKED_ROWS = "sqlgraph_marked_rows"
+_FLOATS = (T.FloatType, T.DoubleType)
 
 
 class EmbeddedKept(Kept):
@@ -56,6 +58,7 @@ class EmbeddedEngine(Engine):
         self._names: set[str] = set()
         self._own: set[Kept] = set()
         self._fetched: dict[int, _Fetched] = {}
+        self._most_rows = self._most_elements = 0
 
     def __enter__(self) -> EmbeddedEngine:
         self.database = Database(self._budget)
@@ -73,7 +76,8 @@ class EmbeddedEngine(Engine):
         """Rows that no step can release."""
         translated, name = self._ready(query), self._new_name()
         ((rows,),) = self.database.rows(f"CREATE TABLE {name} AS {translated.sql}")
-        return EmbeddedKept(Table(name, translated.schema), rows)
+        self._require_room(table := Table(name, translated.schema), range(len(table.schema)), rows)
+        return EmbeddedKept(table, rows)
 
     def can_translate(self, query: Query) -> bool:
         try:
@@ -113,6 +117,8 @@ class EmbeddedEngine(Engine):
         if not (few and isinstance(query, Update)):
             return self.keep(query, mark, metrics, [state])
         changes, name = cast(EmbeddedKept, self.keep(query.changes)), cast(EmbeddedKept, state).table.name
+        if self._may_hold_a_zero(changes.table, query.changed):
+            return self.keep(query, mark, metrics, [state, changes])
         values = ", ".join(f"c{at} = changes.c{at}" for at in query.changed)
         self.database.rows(
             f"UPDATE {name} SET {values} FROM {changes.table.name} AS changes WHERE {name}.c0 = changes.c0"
@@ -185,6 +191,20 @@ class EmbeddedEngine(Engine):
             for at, values in zip(positions, rows.columns, strict=False)
         }
         self.database.load(table.name, pa.table(columns) if columns else rows)
+        self._require_room(table, positions, len(rows))
+
+    def _require_room(self, table: Table, positions: Sequence[int], rows: int) -> None:
+        self._most_rows = max(self._most_rows, rows)
+        if query := most_elements_sql(table.name, {f"c{at}": table.schema[at].dataType for at in positions}):
+            self._most_elements = max(self._most_elements, self.database.rows(query)[0][0])
+        if working_bytes(self._most_elements, self._most_rows) > self._budget:
+            raise Untranslatable(f"arrays of {self._most_elements:,} elements may outgrow local_max_bytes")
+
+    def _may_hold_a_zero(self, table: Table, positions: Sequence[int]) -> bool:
+        """Of floating point. DuckDB's UPDATE skips a value that equals the old one, as -0.0 does 0.0."""
+        floats = {at: kind for at in positions if holds(kind := table.schema[at].dataType, _FLOATS)}
+        tests = [f"c{at} = 0" if isinstance(kind, _FLOATS) else "TRUE" for at, kind in floats.items()]
+        return bool(tests and self.database.rows(f"FROM {table.name} WHERE {' OR '.join(tests)} LIMIT 1"))
 
     def _new_name(self) -> str:
         """Names are used again, so that a loop's queries repeat and need no new translation."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
@@ -18,17 +19,19 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import columns_read
 from sqlgraph.expressions.queries import Frame, Frames, Query, step
 from sqlgraph.expressions.terms import Constant, Ref, Value, value_sql
+from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.spark.transfer.arrow_types import type_in_spark
+from sqlgraph.tables.keys import ENDS
 from sqlgraph.translation import Untranslatable
 from sqlgraph.triplets.active import Sending
 from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable
 
 
 class EmbeddedGraph(HeldGraph):
     def __init__(self, reader: GraphReader, engine: EmbeddedEngine) -> None:
         self._reader, self._engine, self.is_weighted = reader, engine, reader.is_weighted
-        rows, unit = reader.prepared(
-            "edges on the client", lambda _: (reader.fetched_edges(), reader.weight_unit)
-        )
+        rows, unit = reader.prepared("edges on the client", lambda _: (_edges(reader), reader.weight_unit))
         reader.weight_unit, types = unit, {f.name: f.dataType for f in schema_of(reader.tables.edges)}
         types |= {"weight": T.DoubleType()} if self.is_weighted else {}
         if rows["src"].null_count or rows["dst"].null_count:
@@ -88,6 +91,14 @@ class EmbeddedGraph(HeldGraph):
         if self._listed is not None:
             endpoints = step("engines/missing_ids", ids=endpoints, listed=self._listed)
         return self._engine.prepared(endpoints)
+
+
+def _edges(reader: GraphReader) -> pa.Table:
+    """The client's own will not do if their keys were widened to the vertices'."""
+    own, key = reader.client_edges, reader.tables.id_type
+    if own is not None and all(nullable(type_in_spark(own[end].type)) == nullable(key) for end in ENDS):
+        return own
+    return to_arrow(reader.work.planner.tuned(reader.edges.df))
 
 
 @dataclass(frozen=True)

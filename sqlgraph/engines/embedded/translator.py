@@ -67,15 +67,14 @@ class Translator:
         self._spark, self._has_own_steps = spark, has_own_steps
         self._remembered: dict[str, Translation] = {}
 
-    def obstacle(self, expressions: Sequence[Typed], id_type: T.DataType | None = None) -> str | None:
+    def obstacle(self, expressions: Sequence[Typed], id_type: T.DataType) -> str | None:
         """Why these cannot run on the embedded engine, if that is known."""
         try:
             importlib.import_module("duckdb")
             self._rules  # noqa: B018 - It refuses settings that change the meaning.
-            if id_type is not None:
-                duckdb_type(id_type)
-                if holds(id_type, (T.FloatType, T.DoubleType)):  # The engines may choose 0.0 or -0.0.
-                    return "its ids are floating-point numbers"
+            duckdb_type(id_type)
+            if holds(id_type, (T.FloatType, T.DoubleType)):  # The engines may choose 0.0 or -0.0.
+                return "its ids are floating-point numbers"
         except ImportError:
             return "duckdb is not installed"
         except Untranslatable as reason:

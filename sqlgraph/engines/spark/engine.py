@@ -83,9 +83,7 @@ class SparkEngine(Engine):
         return list(self._planner.tuned(self.frame(query)).collect())
 
     def capped(self, query: Query, rows: int, problem: str) -> Query:
-        # A task that is past the limit on its own stops there, instead of filling the disk first.
-        within = F.monotonically_increasing_id().bitwiseAND(_ROW_IN_PARTITION) < rows
-        return query.where(F.assert_true(within, problem).isNull())
+        return query.where(within_cap(rows, problem))
 
     def reused(self, query: Query) -> Query:
         return query if self._is_tiny(query) else self.temporary(query)
@@ -127,6 +125,12 @@ class SparkEngine(Engine):
         if stored in self._own:  # The graph's own tables stay.
             self._own.remove(stored)
             self._work.release(stored)
+
+
+def within_cap(rows: int, problem: str) -> Column:
+    """A task that is past the limit on its own stops there, instead of filling the disk first."""
+    within = F.monotonically_increasing_id().bitwiseAND(_ROW_IN_PARTITION) < rows
+    return F.assert_true(within, problem).isNull()
 
 
 def _stored(kept: Kept) -> Stored:

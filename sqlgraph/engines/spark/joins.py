@@ -57,8 +57,8 @@ class PlannedFrames(Frames):
         self._planner = planner
 
     def joined(self, join: Join) -> DataFrame:
-        is_measured = isinstance(join.table, SparkKept | Sized)
-        return self._looked_up(join.table, False) if is_measured and join.on else super().joined(join)
+        is_looked_up = isinstance(join.table, SparkKept | Sized) and join.on and join.how != "right"
+        return self._looked_up(join.table, False) if is_looked_up else super().joined(join)
 
     def within(self, text: Text) -> list[str | DataFrame]:
         roles = {table: size[1] for table in text.inputs if (size := size_of(table))}

@@ -25,7 +25,8 @@ from sqlgraph.translation.values.value import (
 from sqlgraph.values.schemas import holds
 
 _BAD_INDEX = give_way("an index is outside its array")
-_LONGEST_SEQUENCE = 100_000_000
+# DuckDB builds one for each of thousands of rows at once, outside its memory limit.
+_LONGEST_SEQUENCE = 1000
 
 
 def has_null(array: str) -> str:

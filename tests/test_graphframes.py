@@ -235,6 +235,7 @@ def test_labels_triangles_and_cores(g):
     assert by_id(g.k_core(), "kcore") == nx.core_number(SIMPLE.to_undirected())
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_maximal_independent_set():
     reference = nx.gnm_random_graph(30, 70, seed=1)
     chosen = set(by_id(numbered([*reference.edges, (0, 0)]).maximal_independent_set(seed=1)))

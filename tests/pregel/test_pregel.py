@@ -246,6 +246,7 @@ def test_a_program_that_reads_one_end(direction, most_bytes, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.gives_way
 def test_each_edge_keeps_its_spelling_of_a_collated_id():
     edges = table("src string, dst string", [("A", "x"), ("a", "y")])
     g = sg.Graph.from_edges(

@@ -49,8 +49,11 @@ class Database:
 
     def load(self, name: str, rows: pa.Table) -> None:
         """A copy can spill, and has the statistics that joins are planned by."""
+        from pyarrow import dataset
+
         with self._giving_way():
-            self._connection.register("loading", rows)
+            # DuckDB does not know the tables of an old PyArrow.
+            self._connection.register("loading", dataset.dataset(rows))
             self._connection.execute(f"CREATE OR REPLACE TABLE {name} AS SELECT * FROM loading")
             self._connection.unregister("loading")
 

@@ -113,11 +113,23 @@ class Join:
 
 
 def best(
-    rows: Part, schema: T.StructType, keys: Sequence[str], score: Sequence[str], keeps_ties: bool
+    rows: Part,
+    schema: T.StructType,
+    keys: Sequence[str],
+    score: Sequence[str],
+    keeps_ties: bool,
+    may_tie: str = "TRUE",
 ) -> Query:
-    """For each key, the rows with the least score, or one of them that is the same in every run."""
+    """For each key, the rows with the least score, or one of them that is the same in every run.
+
+    Sorting by long arrays is dear, so only rows that meet the condition `may_tie` are sorted by the rest.
+    """
     ties = [] if keeps_ties else [name for name in schema.names if name not in (*keys, *score)]
-    window = f"PARTITION BY {groupable(schema, keys)} ORDER BY {groupable(schema, [*score, *ties])}"
+    order = [
+        groupable(schema, score),
+        *(f"CASE WHEN {may_tie} THEN {groupable(schema, [n])} END" for n in ties),
+    ]
+    window = f"PARTITION BY {groupable(schema, keys)} ORDER BY {', '.join(order)}"
     place = f"{'rank' if keeps_ties else 'row_number'}() OVER ({window})"
     return Text(
         [

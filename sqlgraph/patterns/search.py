@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from sqlgraph.engines.embedded.translator import Typed
 from sqlgraph.engines.interface import Engine, Kept
@@ -93,7 +94,11 @@ class Search:
         seed = F.expr(f"struct({groupable(schema_of(rows), self._seed_columns)})")
         self._seeds = rows.withColumn("seed", seed).dropDuplicates(["seed"]).drop("seed")
         self._hops, self._conditions = [piece for piece, _ in task.hops], task.conditions
-        self._repeats, self._steps = self._name("repeats"), scope.steps(repeat)
+        self._repeats, self._fresh, self._steps = (
+            self._name("repeats"),
+            self._name("fresh"),
+            scope.steps(repeat),
+        )
 
         limit = self._options.match_max_rows
         self._cap = limit, f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
@@ -163,17 +168,14 @@ class Search:
         hops = [replace(piece, parts=[rows]) for piece, rows in zip(self._hops, edges, strict=True)]
         seeds, *goals = inputs
         done: list[Kept] = []
-        paths = self._kept(engine, self._typed(self._empty_paths(seeds)), done, [], 0)
+        paths = self._kept(engine, self._flagged(self._typed(self._empty_paths(seeds)), True), done, [])
         while paths.marked_rows and progress.steps != repeat.most:
             count, enough = progress.steps + 1, progress.steps >= repeat.least
-            longer = self._extended(paths.marked, hops)
+            longer = self._flagged(self._extended(paths.marked, hops), True)
             if pruning is not None:
-                keys, score = [*self._seed_columns, self._current.sql], [self._name(COST), self._repeats]
-                longer = best(
-                    longer.union(paths) if enough else longer, self._schema, keys, score, "ALL" in pruning
-                )
+                longer = self._best(longer.union(self._flagged(paths, False)) if enough else longer, pruning)
             done += [paths] if enough and pruning is None else []
-            paths = self._kept(engine, longer, done, [] if paths in done else [paths], count)
+            paths = self._kept(engine, longer, done, [] if paths in done else [paths])
             if paths.marked_rows and count * len(hops) > (limit := self._options.match_max_hops):
                 raise SqlGraphError(f"Paths go on past {limit:,} edges. {_RAISE.format('match_max_hops')}")
             engine.report(paths.marked_rows)
@@ -181,6 +183,15 @@ class Search:
                 break
         found = self._typed(paths.union(*done)).where(f"{self._repeats} >= {repeat.least}")
         return self._arrived(found, goals[0]) if goals else found
+
+    def _flagged(self, paths: Query, are_fresh: bool) -> Query:
+        return paths.select(*self._schema.names, {self._fresh: str(are_fresh)})
+
+    def _best(self, paths: Query, selector: Selector) -> Query:
+        """Only fresh paths can tie, since the others have fewer repeats and were chosen among already."""
+        keys, score = [*self._seed_columns, self._current.sql], [self._name(COST), self._repeats]
+        schema = T.StructType([*self._schema, T.StructField(self._fresh, T.BooleanType())])
+        return best(paths, schema, keys, score, "ALL" in selector, may_tie=self._fresh)
 
     def _is_settled(self, engine: Engine, paths: Kept, seeds: int, goals: Kept) -> bool:
         if paths.rows < seeds * goals.rows:
@@ -198,10 +209,8 @@ class Search:
         is_goal = f"{self._ids.id(self._current)} = {self._name('goal')}"
         return Selected(paths, Select(), [QueryJoin(goals, "left_semi", is_goal)])
 
-    def _kept(
-        self, engine: Engine, rows: Query, done: Sequence[Kept], replacing: Sequence[Kept], count: int
-    ) -> Kept:
-        (limit, problem), is_fresh = self._cap, f"{self._repeats} = {count}"
+    def _kept(self, engine: Engine, rows: Query, done: Sequence[Kept], replacing: Sequence[Kept]) -> Kept:
+        (limit, problem), is_fresh = self._cap, self._fresh
         metrics = {"cheapest": f"min({self._name(COST)}) FILTER (WHERE {is_fresh})"}
         kept = engine.keep(engine.capped(rows, limit, problem), is_fresh, metrics, replacing)
         if kept.rows + sum(earlier.rows for earlier in done) > limit:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from typing import Any
 
 import pyarrow as pa
@@ -21,6 +22,7 @@ _CONFINED = {
 }
 _ROWS_IN_A_BATCH = 1 << 16
 _LONGEST_REASON = 200
+_MOST_PARSED = 256
 _ARRAY_BITS = range(12, 23)
 
 
@@ -30,10 +32,11 @@ class Database:
     def __init__(self, memory: int) -> None:
         import duckdb
 
+        self.threads = machine.cores()
         self._error: type[Exception] = duckdb.Error
         with ExitStack() as resources, self._giving_way():
             spill = resources.enter_context(tempfile.TemporaryDirectory(prefix="sqlgraph-spill-"))
-            limits = {"memory_limit": f"{memory}B", "threads": machine.cores(), "temp_directory": spill}
+            limits = {"memory_limit": f"{memory}B", "threads": self.threads, "temp_directory": spill}
             config: dict[str, Any] = _CONFINED | limits
             self._connection = duckdb.connect(config=config)
             resources.callback(self._connection.close)
@@ -41,11 +44,13 @@ class Database:
             self._connection.execute(
                 ";".join(["SET enable_progress_bar = false", *SETUP, "SET enable_external_access = false"])
             )
+            # A loop repeats its statements, and on a small graph parsing is a quarter of a step.
+            self._parsed = lru_cache(_MOST_PARSED)(self._connection.extract_statements)
             self.close = resources.pop_all().close
 
     def rows(self, statement: str) -> list[tuple[Any, ...]]:
         with self._giving_way():
-            return self._connection.execute(statement).fetchall()
+            return self._connection.execute(*self._parsed(statement)).fetchall()
 
     def load(self, name: str, rows: pa.Table) -> None:
         """A copy can spill, and has the statistics that joins are planned by."""

@@ -197,7 +197,7 @@ class EmbeddedEngine(Engine):
         self._most_rows = max(self._most_rows, rows)
         if query := most_elements_sql(table.name, {f"c{at}": table.schema[at].dataType for at in positions}):
             self._most_elements = max(self._most_elements, self.database.rows(query)[0][0])
-        if working_bytes(self._most_elements, self._most_rows) > self._budget:
+        if working_bytes(self._most_elements, self._most_rows, self.database.threads) > self._budget:
             raise Untranslatable(f"arrays of {self._most_elements:,} elements may outgrow local_max_bytes")
 
     def _may_hold_a_zero(self, table: Table, positions: Sequence[int]) -> bool:

@@ -109,6 +109,7 @@ class _Exchange(Exchange):
     def triplets(self, state: Kept, vertices: Query) -> Query:
         if state.marked_rows == state.rows:
             return self.sending.triplets(self.edges, vertices)
-        if self.sending.direction == "either":  # A state that is changed in place has only `marked` to go by.
+        # A state that is changed in place has only `marked` to go by.
+        if self.sending.direction == "either" and isinstance(state.marked, Kept):
             return self.sending.triplets(self.sending.active_edges(self.edges, state.marked), vertices)
         return self.sending.triplets(self.edges, vertices, state.marked)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from pyspark.sql import types as T
 
-from sqlgraph.spark import machine
-
 _ROWS_IN_A_VECTOR = 2048
 _BYTES_AN_ELEMENT = 32  # With the copies that an expression makes.
 
@@ -16,9 +14,9 @@ def most_elements_sql(table: str, columns: dict[str, T.DataType]) -> str | None:
     return counted and f"SELECT coalesce(max({counted}), 0) FROM {table}"
 
 
-def working_bytes(elements: int, rows: int) -> int:
+def working_bytes(elements: int, rows: int, threads: int) -> int:
     """What it takes if a join gives such a row to each of so many."""
-    return elements * _BYTES_AN_ELEMENT * min(rows, _ROWS_IN_A_VECTOR * machine.cores())
+    return elements * _BYTES_AN_ELEMENT * min(rows, _ROWS_IN_A_VECTOR * threads)
 
 
 def _elements(value: str, kind: T.DataType) -> str | None:

@@ -7,10 +7,11 @@ OLD_CLIENT := .venv-old-client
 THIN_CLIENT := .venv-thin-client
 BESIDE_A_CLIENT := scipy sqlglot duckdb tqdm typer rich pytest hypothesis networkx psutil
 REMOTE := --platform remote --server-python=$(BIN)/python
+LOOPS := $(addprefix tests/,algorithms caching engines patterns pregel translation)
 # The pinned versions need Python 3.11. On 3.10, pip chooses.
 PINS = $(shell $(PYTHON) -c "import sys; print('-c constraints.txt' * (sys.version_info >= (3, 11)))")
 
-.PHONY: demo test test-slow test-connect test-restricted test-cluster test-connect-cluster
+.PHONY: demo test test-slow test-slow-loops test-slow-others test-connect test-restricted test-cluster test-connect-cluster
 .PHONY: test-oldest test-old-client test-thin-client test-install lint bench pins environments
 
 demo: $(READY)
@@ -23,6 +24,13 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow $(ARGS)
+
+# The same in two halves, for CI to run side by side.
+test-slow-loops: $(READY)
+	$(BIN)/pytest -m slow $(LOOPS) $(ARGS)
+
+test-slow-others: $(READY)
+	$(BIN)/pytest -m slow $(addprefix --ignore=,$(LOOPS)) $(ARGS)
 
 test-connect: $(READY)
 	$(BIN)/pytest --platform connect -m "(everywhere or connect) and not slow" $(ARGS)

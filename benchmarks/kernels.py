@@ -7,7 +7,7 @@ from benchmarks.timing import Contender, compute, in_turn
 from benchmarks.work import WORK, by_key
 from sqlgraph.engines.run import Run
 
-INPUTS = ("rmat16", "grid")
+SLOW_AS_STEPS = ("triangles", "cores", "betweenness", "louvain")
 ALGORITHMS = {
     **{name: WORK[name].ours for name in ("components", "strong", "pagerank", "personalized", "distances")},
     **{name: WORK[name].ours for name in ("triangles", "labels")},
@@ -18,10 +18,10 @@ ALGORITHMS = {
 
 
 def report(spark, input_of, repeats):
-    print(f"\n| Kernel, steps | {' | '.join(INPUTS)} |\n|---" + "|---" * len(INPUTS) + "|")
+    print("\n| Kernel, steps | R-MAT | Grid |\n|---|---|---|")
     for name in ALGORITHMS:
         cells = []
-        for given in map(input_of, INPUTS):
+        for given in map(input_of, ("rmat16" if name in SLOW_AS_STEPS else "rmat18", "grid")):
             contenders = {has: _contender(spark, given, name, has) for has in (True, False)}
             kernel, steps = (figures.seconds for figures in in_turn(spark, contenders, repeats).values())
             cells.append(f"{kernel:.2f}, {steps:.2f} ({steps / kernel:.1f}x)")

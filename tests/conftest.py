@@ -27,13 +27,18 @@ pytest.register_assert_rewrite("tests.support", "tests.patterns.brute_force")
 
 # On classic Spark, these wait for `make test-slow`. Their own markers choose them for other platforms.
 _LEFT_TO_THE_SLOW_SUITE = {
+    "caching",
     "notebook",
     "pictures",
     "spark",
     "storage",
     "values",
     "test_cli.py",
+    "test_commit_logs.py",
     "test_graphframes.py",
+    "test_in_partitions.py",
+    "test_numbered.py",
+    "test_partitioning.py",
     "test_public_data.py",
     "test_script.py",
 }

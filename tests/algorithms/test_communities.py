@@ -83,6 +83,7 @@ def test_louvain_with_a_resolution(engine):
     check_louvain(nx.ring_of_cliques(4, 3), engine, resolution=0.5, seed=3)
 
 
+@pytest.mark.in_spark
 def test_modularity_agrees_with_networkx():
     model = multigraph(2, size=20, density=2)
     reference = nx.empty_graph(model.ids, nx.MultiGraph)

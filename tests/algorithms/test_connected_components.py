@@ -150,6 +150,7 @@ def test_no_edges(engine):
         assert (empty.dtypes, empty.collect()) == ([("id", "bigint"), ("component", "bigint")], [])
 
 
+@pytest.mark.in_spark
 def test_with_no_broadcasts():
     g = graph(GUIDE, engine="sql", broadcast_max_bytes=0, partitions=3)
     assert in_id_order(sg.connected_components(g)) == [1, 1, 1, 1, 6, 1, 6, 6]

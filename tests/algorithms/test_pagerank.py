@@ -41,6 +41,7 @@ def test_local_engine_agrees_with_networkx(model):
         assert ranks == approx(networkx_ranks(model, 0.85, **arguments), abs=1e-11)
 
 
+@pytest.mark.in_spark
 @settings(max_examples=2)
 @given(multigraphs(density=2))
 def test_sql_engine_agrees_with_networkx(model):
@@ -129,6 +130,7 @@ def test_bad_arguments(arguments, message):
 
 
 @pytest.mark.parametrize("weight", [None, pytest.param("weight", marks=pytest.mark.slow)])
+@pytest.mark.in_spark
 def test_steps_that_share_a_query_on_a_graph_with_no_sink(weight):
     edges = [(0, 1, 1.0), (1, 2, 3.0), (1, 0, 0.5), (2, 2, 1.0), (2, 0, 2.0), (3, 0, 1.0), (1, 2, 1.0)]
     google = nx.google_matrix(Multigraph([], edges).networkx(), weight=weight)

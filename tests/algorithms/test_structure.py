@@ -76,6 +76,7 @@ def test_cycles_that_share_their_least_ancestor_and_descendant():
 
 
 @pytest.mark.classic
+@pytest.mark.in_spark
 def test_a_hub_causes_no_quadratic_work(spark):
     leaves = 3000
     rim = [(id, id + 1) for id in range(1, leaves)]
@@ -85,6 +86,7 @@ def test_a_hub_causes_no_quadratic_work(spark):
     assert work.shuffled_rows < 30 * leaves
 
 
+@pytest.mark.in_spark
 def test_sampled_betweenness_is_scaled_and_alike_on_both_engines():
     edges = [(id, (id + 1) % 6) for id in range(6)]
     arguments = {"samples": 2, "seed": 5, "direction": "either", "normalized": False}
@@ -120,6 +122,7 @@ def test_no_edges(engine, compute, alone):
     assert (one.collect(), none.collect(), none.dtypes) == ([(1, alone)], [], one.dtypes)
 
 
+@pytest.mark.in_spark
 def test_strong_components_with_too_few_dead_ends_to_trim():
     cycles = [edge for id in range(2, 62, 2) for edge in ((id, id + 1), (id + 1, id))]
     edges = [*cycles, (0, 2), (0, 4), (3, 4), (5, 1), (7, 1)]

@@ -72,6 +72,7 @@ def test_spark_computes_what_lies_outside_the_loop(choices):
     assert engines(choices) == ["embedded", "embedded"]
 
 
+@pytest.mark.in_spark
 def test_a_python_function_runs_in_spark(choices):
     more = F.udf(lambda hops: hops, "int", useArrow=False)("msg")
     assert in_id_order(graph(chain(2)).pregel(**HOPS | {"update": {"hops": more}})) == [0, 1]
@@ -89,6 +90,7 @@ def test_duckdb_is_imported_only_when_it_is_used(no_duckdb):
     assert os.spawnl(os.P_WAIT, sys.executable, sys.executable, "-c", code) == 0
 
 
+@pytest.mark.in_spark
 def test_a_setting_that_changes_the_meaning(choices, configure):
     configure("spark.sql.legacy.exponentLiteralAsDecimal.enabled", "true")
     assert in_id_order(graph(chain(2)).pregel(**HOPS)) == [0, 1]
@@ -166,6 +168,7 @@ def test_a_change_in_place_keeps_the_sign_of_zero(spark, never_gives_way, kept, 
     ]
 
 
+@pytest.mark.in_spark
 def test_a_graph_beyond_the_limits_stays_in_spark(choices):
     g = graph(chain(3), local_max_edges=1)
     assert in_id_order(g.pregel(**HOPS, iterations=1)) == [0, 1, None]
@@ -173,6 +176,7 @@ def test_a_graph_beyond_the_limits_stays_in_spark(choices):
     assert choices == [("sql", "2 edges are more than local_max_edges")] * 2
 
 
+@pytest.mark.in_spark
 def test_repeated_ids_that_are_not_checked_stay_in_spark(choices):
     g = sg.Graph(table("id bigint", [(0,), (1,), (1,)]), graph(chain(2)).edges, validate=False)
     assert sorted(g.pregel(**HOPS).collect()) == [(0, 0), (1, 1), (1, 1)]

@@ -13,7 +13,7 @@ from tests.support import bag, rows
 PLAIN = [(1, 2), (2, 3)]
 
 
-@pytest.fixture(params=["client", "spark"])
+@pytest.fixture(params=["client", pytest.param("spark", marks=pytest.mark.in_spark)])
 def reader(request):
     return request.param
 

@@ -8,8 +8,7 @@ from pyspark.sql import types as T
 from sqlgraph.expressions.checking import Expression, checked_type
 from sqlgraph.spark.names import column
 from sqlgraph.values.schemas import holds, parts, retyped, schema_of, spark_type
-
-_MOST_DIGITS = 38
+from sqlgraph.values.types import MOST_DIGITS
 
 
 def is_rounded(source: DataFrame, expression: Expression) -> bool:
@@ -29,7 +28,7 @@ def in_doubles(data_type: T.DataType) -> T.DataType:
 
 def _slim(part: T.DataType) -> T.DataType:
     if isinstance(part, T.DecimalType):
-        return T.DecimalType(min(part.scale + 1, _MOST_DIGITS), part.scale)
+        return T.DecimalType(min(part.scale + 1, MOST_DIGITS), part.scale)
     return part
 
 

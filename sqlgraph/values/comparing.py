@@ -18,6 +18,7 @@ from sqlgraph.values.schemas import (
     parts,
     rewritten,
 )
+from sqlgraph.values.types import FLOATS
 
 Pair = tuple[str, str, T.DataType]
 """Two values as SQL, and their type."""
@@ -31,7 +32,6 @@ _EQUAL_MEANS_IDENTICAL = (
     T.TimestampType,
     T.TimestampNTZType,
 )
-_FLOATS = (T.FloatType, T.DoubleType)
 _VARIANT = newer_types("VariantType")
 
 
@@ -42,7 +42,7 @@ def any_differs(pairs: Iterable[Pair]) -> Column:
 
 
 def can_compare_exactly(data_type: T.DataType) -> bool:
-    plain = (T.StructType, T.ArrayType, *_FLOATS, *_EQUAL_MEANS_IDENTICAL)
+    plain = (T.StructType, T.ArrayType, *FLOATS, *_EQUAL_MEANS_IDENTICAL)
     return all(isinstance(part, plain) or is_plain_string(part) for part in parts(data_type))
 
 
@@ -52,7 +52,7 @@ def any_changed(pairs: Iterable[Pair]) -> Column:
     printed: list[Pair] = [
         (f"string({one})", f"string({other})", T.StringType())
         for one, other, kind in pairs
-        if holds(kind, _FLOATS)
+        if holds(kind, FLOATS)
     ]
     return any_differs([*pairs, *printed])
 

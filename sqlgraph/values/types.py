@@ -13,9 +13,9 @@ Purpose = Literal["key", "value", "growing value"]
 
 INTEGER_BITS = {"tinyint": 8, "smallint": 16, "int": 32, "bigint": 64}
 
-_FLOATS = (T.FloatType, T.DoubleType)
-_EXACT_IN_A_DOUBLE = (T.ByteType, T.ShortType, T.IntegerType, *_FLOATS)
-_MOST_DIGITS = 38
+FLOATS = (T.FloatType, T.DoubleType)
+_EXACT_IN_A_DOUBLE = (T.ByteType, T.ShortType, T.IntegerType, *FLOATS)
+MOST_DIGITS = 38
 
 
 def nullable(data_type: T.DataType) -> T.DataType:
@@ -49,14 +49,14 @@ def wider(one: T.DataType, other: T.DataType, purpose: Purpose) -> T.DataType | 
 
 
 def _wider_number(one: T.NumericType, other: T.NumericType, purpose: Purpose) -> T.DataType | None:
-    if isinstance(one, _FLOATS) or isinstance(other, _FLOATS):
+    if isinstance(one, FLOATS) or isinstance(other, FLOATS):
         exact = isinstance(one, _EXACT_IN_A_DOUBLE) and isinstance(other, _EXACT_IN_A_DOUBLE)
         return T.DoubleType() if exact or purpose != "key" else None
     if isinstance(one, T.IntegralType) and isinstance(other, T.IntegralType):
         return max(one, other, key=_digits)
     (whole, scale), (other_whole, other_scale) = _digits(one), _digits(other)
     precision = max(whole, other_whole) + max(scale, other_scale)
-    if precision > _MOST_DIGITS or (purpose == "growing value" and scale != other_scale):
+    if precision > MOST_DIGITS or (purpose == "growing value" and scale != other_scale):
         return None if purpose == "key" else T.DoubleType()
     return T.DecimalType(precision, max(scale, other_scale))
 

@@ -24,12 +24,12 @@ from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.translation import Untranslatable, for_duckdb, from_duckdb, refuse_shadowed_functions
 from sqlgraph.values.schemas import holds, schema_of
+from sqlgraph.values.types import FLOATS
 
 _IN_PLACE_BELOW_ONE_IN = 8
 # Below this, a second statement costs more than writing every row.
 _FEWEST_ROWS_IN_PLACE = 10_000
 _MARKED_ROWS = "sqlgraph_marked_rows"
-_FLOATS = (T.FloatType, T.DoubleType)
 
 
 class EmbeddedKept(Kept):
@@ -202,8 +202,8 @@ class EmbeddedEngine(Engine):
 
     def _may_hold_a_zero(self, table: Table, positions: Sequence[int]) -> bool:
         """Of floating point. DuckDB's UPDATE skips a value that equals the old one, as -0.0 does 0.0."""
-        floats = {at: kind for at in positions if holds(kind := table.schema[at].dataType, _FLOATS)}
-        tests = [f"c{at} = 0" if isinstance(kind, _FLOATS) else "TRUE" for at, kind in floats.items()]
+        floats = {at: kind for at in positions if holds(kind := table.schema[at].dataType, FLOATS)}
+        tests = [f"c{at} = 0" if isinstance(kind, FLOATS) else "TRUE" for at, kind in floats.items()]
         return bool(tests and self.database.rows(f"FROM {table.name} WHERE {' OR '.join(tests)} LIMIT 1"))
 
     def _new_name(self) -> str:

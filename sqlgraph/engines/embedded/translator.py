@@ -22,7 +22,7 @@ from sqlgraph.translation import (
     translate,
 )
 from sqlgraph.values.schemas import holds, schema_of
-from sqlgraph.values.types import nullable
+from sqlgraph.values.types import FLOATS, nullable
 
 _MOST_REMEMBERED = 256
 
@@ -73,7 +73,7 @@ class Translator:
             importlib.import_module("duckdb")
             self._rules  # noqa: B018 - It refuses settings that change the meaning.
             duckdb_type(id_type)
-            if holds(id_type, (T.FloatType, T.DoubleType)):  # The engines may choose 0.0 or -0.0.
+            if holds(id_type, FLOATS):  # The engines may choose 0.0 or -0.0.
                 return "its ids are floating-point numbers"
         except ImportError:
             return "duckdb is not installed"

@@ -10,11 +10,11 @@ from pyspark.sql import types as T
 
 from sqlgraph.expressions.column_trees.nodes import InexactError, require
 from sqlgraph.values import schemas, sql_text
+from sqlgraph.values.types import MOST_DIGITS
 
 _SUFFIXES = {"tinyint": "Y", "smallint": "S", "int": "", "bigint": "L", "float": "F", "double": "D"}
 # These have no literal, and that of -0.0 is easily read as 0.
 _SPECIAL_FLOATS = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN", "-0.0": "-0.0"}
-_MOST_DIGITS = 38
 # SQL has no name for the first, and Spark's settings decide what the names of the others mean.
 _DOUBTFUL_TYPES = (T.UserDefinedType, T.TimestampType, T.CharType, T.VarcharType)
 
@@ -53,7 +53,7 @@ def _decimal_sql(value: Decimal, least: T.DecimalType) -> str:
     scale = -int(exponent)
     precision = max(len(digits), scale)
     fitted = T.DecimalType(max(precision, least.precision), max(scale, least.scale))
-    require(precision - scale + fitted.scale <= fitted.precision <= _MOST_DIGITS)
+    require(precision - scale + fitted.scale <= fitted.precision <= MOST_DIGITS)
     plain = _signed(f"{value:f}BD")
     return plain if fitted == T.DecimalType(precision, scale) else sql_text.cast(plain, fitted)
 

@@ -10,15 +10,15 @@ from pyspark.sql import types as T
 
 from sqlgraph.translation.refusal import Untranslatable, unlisted
 from sqlgraph.translation.rules import Rules
+from sqlgraph.values.types import FLOATS as FLOATS
 from sqlgraph.values.types import INTEGER_BITS
+from sqlgraph.values.types import MOST_DIGITS as MOST_DIGITS
 
 VOID, BOOLEAN, STRING, BINARY = T.NullType(), T.BooleanType(), T.StringType(), T.BinaryType()
 TINYINT, SMALLINT, INT, BIGINT = T.ByteType(), T.ShortType(), T.IntegerType(), T.LongType()
 FLOAT, DOUBLE, DATE = T.FloatType(), T.DoubleType(), T.DateType()
-FLOATS = (T.FloatType, T.DoubleType)
 NESTED = (T.ArrayType, T.StructType)
 
-MOST_DIGITS = 38
 LARGEST_FLOAT = 3.4028234663852886e38
 
 _IN_DUCKDB: dict[T.DataType, str] = {

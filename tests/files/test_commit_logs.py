@@ -148,10 +148,11 @@ def test_vertices_from_a_sink(tmp_path):
 
 
 @pytest.mark.classic
-def test_a_table_of_the_command_line_from_a_sink(tmp_path, capsys):
+def test_a_table_of_the_command_line_from_a_sink(spark, tmp_path, capsys):
     query = write(tmp_path / "count.sql", "SELECT count(*) AS n FROM links")
     with pytest.raises(SystemExit):
         main(["run", str(query), "--table", f"links={replayed(tmp_path / 'sink', '.json')}"])
+    spark.catalog.dropTempView("links")
     assert capsys.readouterr().out == "n\n2\n"
 
 

@@ -113,8 +113,11 @@ class GraphReader:
 
     def fetched_edges(self) -> pa.Table:
         """The same rows as `edges`, on the client."""
-        rows = self.client_edges
-        return to_arrow(self.work.planner.tuned(self.edges.df)) if rows is None else rows
+        return self.downloaded_edges() if self.client_edges is None else self.client_edges
+
+    def downloaded_edges(self) -> pa.Table:
+        """The same from Spark, so with its types."""
+        return to_arrow(self.work.planner.tuned(self.edges.df))
 
     def refuse_null_keys(self) -> None:
         """Kernels cannot work around a NULL, so for them it is an error even with validate=False."""

@@ -224,8 +224,7 @@ class Program:
         keys = None if group_by is None else tuple(map(Item, group_by))
         clauses = Select(items=(*items_of(after or {}), Item(expression, "sqlgraph_value")), group_by=keys)
         rows = Shaped(partial(self._read_of, source)) if hint == TRIPLET_HINT else Frame(source)
-        text = str(as_text(expression))
-        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses), text))
+        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses), expression))
         return kind
 
     def _read_of(self, triplets: DataFrame) -> T.StructType:

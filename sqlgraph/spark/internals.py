@@ -29,6 +29,13 @@ def _jvm_session(spark: SparkSession) -> Any:
     return spark._jsparkSession
 
 
+def scala_object(name: str) -> Any:
+    """A singleton, by its name within Spark SQL's package. It raises where there is no JVM."""
+    from pyspark import SparkContext  # pyspark-client has none.
+
+    return getattr(getattr(SparkContext._jvm, f"org.apache.spark.sql.{name}$"), "MODULE$")
+
+
 def is_connect(value: object) -> bool:
     """Whether a session, DataFrame or Column is Connect's. In Spark 3.5 they extend no classic class."""
     return any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(value).__mro__)

@@ -33,7 +33,7 @@ def expression_type(text, rules):
     [
         ("xxhash64(i)", "the function xxhash64 is not on the list"),
         ("db.abs(i)", "the syntax at"),
-        ("current_date", "the syntax at 'current_date"),
+        ("current_date", "the syntax at 'current_date FROM IDENTIFIER(:'"),
         ("abs(i, i)", "abs with 2 arguments"),
         ("sqrt(s)", "sqrt with an argument of type string"),
         ("i = s", "mixing int with string"),
@@ -115,6 +115,11 @@ def test_only_the_columns_that_the_result_needs_are_read():
     text = "WITH rows AS (SELECT *, s || '!' AS loud FROM T) SELECT d FROM rows WHERE i > 0"
     assert translated(text).reads == {"t": {0, 1}}
     assert translated("SELECT count(*) FROM T").reads == {"t": set()}
+
+
+def test_a_query_that_ends_early():
+    with pytest.raises(Untranslatable, match="ends early"):
+        translated("SELECT")
 
 
 def test_the_type_of_an_expression():

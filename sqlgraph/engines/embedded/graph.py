@@ -19,7 +19,6 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import columns_read
 from sqlgraph.expressions.queries import Frame, Frames, Query, step
 from sqlgraph.expressions.terms import Constant, Ref, Value, value_sql
-from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.arrow_types import type_in_spark
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.translation import Untranslatable
@@ -98,7 +97,7 @@ def _edges(reader: GraphReader) -> pa.Table:
     own, key = reader.client_edges, reader.tables.id_type
     if own is not None and all(nullable(type_in_spark(own[end].type)) == nullable(key) for end in ENDS):
         return own
-    return to_arrow(reader.work.planner.tuned(reader.edges.df))
+    return reader.downloaded_edges()
 
 
 @dataclass(frozen=True)

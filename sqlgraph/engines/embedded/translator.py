@@ -11,7 +11,9 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Frames, Query, Text
+from sqlgraph.expressions.terms import as_text
 from sqlgraph.translation import (
     Rules,
     Translation,
@@ -35,7 +37,8 @@ class Typed:
     type: T.DataType | None
     query: Query
     """One whose last column it is."""
-    text: str = ""
+    given: Expression = ""
+    """As the user wrote it."""
 
 
 @dataclass(eq=False)
@@ -87,7 +90,7 @@ class Translator:
             except Untranslatable as reason:
                 return f"in {typed.described}, {reason}"
         try:
-            refuse_shadowed_functions(self._spark, [typed.text for typed in expressions])
+            refuse_shadowed_functions(self._spark, [str(as_text(typed.given)) for typed in expressions])
         except Untranslatable as reason:
             return str(reason)
         return None

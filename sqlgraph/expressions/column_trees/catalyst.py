@@ -9,6 +9,7 @@ from pyspark.sql.types import StringType
 from sqlgraph.expressions.column_trees import jvm
 from sqlgraph.expressions.column_trees import nodes as N
 from sqlgraph.expressions.column_trees.nodes import Node, require
+from sqlgraph.spark.internals import scala_object
 
 _REGISTERED_AS = {
     "Add": "+",
@@ -48,7 +49,7 @@ def read(node: Any) -> Node:
             require(part.dataType().typeName() == "string")  # SQL's functions treat two binaries differently.
             return N.Call(kind, [read(whole), read(part)])
         case ["Cast", child, data_type, zone, mode] if zone.isEmpty():
-            is_ansi = jvm.scala_object("internal.SQLConf").get().ansiEnabled()
+            is_ansi = scala_object("internal.SQLConf").get().ansiEnabled()
             require(mode.toString() in ("TRY", "ANSI" if is_ansi else "LEGACY"))
             return N.Cast(read(child), jvm.python_type(data_type), mode.toString() == "TRY")
         case ["Alias", child, name] if node.explicitMetadata().isEmpty():
@@ -74,7 +75,7 @@ def _field(name: Any, value: Any) -> tuple[Node, Node]:
 def _call(node: Any, kind: str, distinct: bool = False) -> Node:
     """A call is exact if Spark builds an equal node from it, hidden fields such as the ANSI mode included."""
     name, children = _REGISTERED_AS.get(kind) or node.prettyName().lower(), node.children()
-    identifier = jvm.scala_object("catalyst.FunctionIdentifier").apply(name)
-    registry = jvm.scala_object("catalyst.analysis.FunctionRegistry").builtin()
+    identifier = scala_object("catalyst.FunctionIdentifier").apply(name)
+    registry = scala_object("catalyst.analysis.FunctionRegistry").builtin()
     require(registry.lookupFunction(identifier, children).equals(node))
     return N.Call(name, [*map(read, jvm.items(children))], distinct)

@@ -8,6 +8,7 @@ from sqlgraph.expressions.column_trees import jvm
 from sqlgraph.expressions.column_trees import nodes as N
 from sqlgraph.expressions.column_trees.nodes import InexactError, Node, require
 from sqlgraph.expressions.column_trees.text import read_text
+from sqlgraph.spark.internals import scala_object
 from sqlgraph.spark.names import name_sql
 
 
@@ -22,7 +23,7 @@ def read(node: Any) -> Node:
         case ["SqlExpression", text]:
             return read_text(text)
         case ["Literal", _, _]:  # Py4J hides a number's width, so Spark has to tell the type.
-            converter = jvm.scala_object("classic.ColumnNodeToExpressionConverter")
+            converter = scala_object("classic.ColumnNodeToExpressionConverter")
             return jvm.catalyst_literal(converter.apply(node))
         case ["UnresolvedFunction", name, arguments, distinct, is_udf, is_internal]:
             require(not is_udf and not is_internal)

@@ -10,13 +10,6 @@ from sqlgraph.expressions.column_trees.nodes import Literal, require
 from sqlgraph.spark.names import name_sql
 
 
-def scala_object(name: str) -> Any:
-    """A singleton, by its name within Spark SQL's package."""
-    from pyspark import SparkContext  # pyspark-client has none.
-
-    return getattr(getattr(SparkContext._jvm, f"org.apache.spark.sql.{name}$"), "MODULE$")
-
-
 def class_name(node: Any, *packages: str) -> str:
     package, _, name = str(node.getClass().getName()).rpartition(".")
     require(package.removeprefix("org.apache.spark.sql.") in packages)

@@ -26,7 +26,6 @@ from sqlgraph.spark.templates import run_template
 from sqlgraph.tables.inputs import Table, as_input, session_for
 from sqlgraph.tables.keys import common_id_type, common_width, key_value
 from sqlgraph.tables.weights import Weight
-from sqlgraph.values.padding import padded
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
 
@@ -145,7 +144,7 @@ def predict_ratings(
         pairs=asked.select(*both, F.struct(*map(names.column, asked.columns))).toDF("src", "dst", "whole"),
         model=fitted.select(own, names.column(svd)).toDF("id", "svd"),
     )
-    return padded(predicted.select("whole.*", F.col("prediction").alias(output)))
+    return predicted.select("whole.*", F.col("prediction").alias(output))
 
 
 def _role(

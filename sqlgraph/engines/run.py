@@ -228,4 +228,4 @@ class Run:
     def _padded(self, result: DataFrame, properties: Sequence[T.StructField]) -> DataFrame:
         widths = {field.name: width_of(field) for field in properties}
         widths |= dict.fromkeys(["id", *self._task.id_columns], self.tables.id_width)
-        return padded(result, widths) if any(widths.values()) else result
+        return padded(result, widths)

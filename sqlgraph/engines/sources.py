@@ -16,6 +16,7 @@ from sqlgraph.spark.transfer.arrow_types import arrow_type
 from sqlgraph.tables.inputs import is_spark_frame
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.values.literals import fitted
+from sqlgraph.values.padding import filled_value
 from sqlgraph.values.schemas import spark_type
 
 BYTES_A_SOURCE = 100
@@ -27,7 +28,7 @@ class Sources:
 
     def __init__(self, tables: GraphTables, given: Iterable[Any]) -> None:
         ids = source_ids(tables, given)
-        self.described = sorted({repr(id.ljust(tables.id_width) if tables.id_width else id) for id in ids})
+        self.described = sorted({repr(id) for id in ids})
         rows = pa.table({"id": pa.array(ids, arrow_type(tables.id_type))})
         self.df = (
             from_arrow(tables.spark, rows).select(F.col("id").cast(spark_type(tables.id_type))).distinct()
@@ -46,7 +47,7 @@ def source_ids(tables: GraphTables, given: Iterable[Any]) -> list[Any]:
     ids = [fitted(_in_full(value, tables.id_type), tables.id_type, "A source") for value in listed]
     if not ids or None in ids:
         raise SqlGraphError(f"sources must be a list of one or more vertex ids, not {given!r}.")
-    return ids if tables.id_width is None else [id.rstrip(" ") for id in ids]
+    return [filled_value(id, tables.id_width) for id in ids]
 
 
 def _in_full(value: Any, id_type: T.DataType) -> Any:

@@ -103,7 +103,7 @@ def read_tables(
     ]
     _, tables = _read(requests, None, "auto", lambda: spark)
     return {
-        name: as_input(table, f"rows of {paths[name]}", spark).as_given
+        name: as_input(table, f"rows of {paths[name]}", spark).df
         for name, table in zip(paths, tables, strict=True)
     }
 

@@ -18,7 +18,6 @@ from sqlgraph.graphframes.errors import BadValue
 from sqlgraph.graphframes.tables import Tables
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.values.literals import literal
-from sqlgraph.values.padding import padded, unpadded
 from sqlgraph.values.schemas import schema_of, spark_type
 
 
@@ -51,13 +50,11 @@ def rank_vectors(tables: Tables, sources: Sequence[Any], damping: float, iterati
     graph, id_type = tables.topology, tables_of(tables.topology).id_type
     ranks = algorithms.personalized_pagerank(graph, sources, damping, iterations, variant="graphx")
     ids = F.array(*[literal(source, id_type) for source in source_ids(tables_of(graph), sources)])
-    by_source = (
-        unpadded(ranks)
-        .groupBy("id")
-        .agg(F.map_from_entries(F.collect_list(F.struct("source", "pagerank"))).alias("ranks"))
+    by_source = ranks.groupBy("id").agg(
+        F.map_from_entries(F.collect_list(F.struct("source", "pagerank"))).alias("ranks")
     )
     in_order = F.transform(ids, lambda source: F.col("ranks")[source])
-    return tables.vertices_with(padded(by_source.select("id", array_to_vector(in_order).alias("pageranks"))))
+    return tables.vertices_with(by_source.select("id", array_to_vector(in_order).alias("pageranks")))
 
 
 def distance_maps(tables: Tables, landmarks: Sequence[Any], directed: bool) -> DataFrame:

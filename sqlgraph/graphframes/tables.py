@@ -14,7 +14,7 @@ from sqlgraph.graph import Graph
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.templates import run_template
 from sqlgraph.tables.properties import readable
-from sqlgraph.values.padding import unpadded, width_of
+from sqlgraph.values.padding import width_of
 from sqlgraph.values.schemas import schema_of
 
 
@@ -61,11 +61,11 @@ class Tables:
 
 
 def edges_among(vertices: DataFrame, edges: DataFrame) -> DataFrame:
-    ids = unpadded(vertices.select("id"))
+    ids = vertices.select("id")
     if width_of(schema_of(ids)[0]) is not None:  # As in a Graph, trailing spaces do not count.
         key = unused_name("id", edges.columns)
         for end in ("src", "dst"):
-            edges = edges.join(ids.toDF(key), F.rtrim(end) == F.col(key), "left_semi")
+            edges = edges.join(ids.toDF(key), F.rtrim(end) == F.rtrim(key), "left_semi")
         return edges
     kept = run_template(edges.sparkSession, "subgraph", vertices=ids, edges=edges)
     return kept.select(*map(column, edges.columns))

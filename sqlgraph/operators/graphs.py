@@ -8,6 +8,7 @@ from dataclasses import replace
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from sqlgraph.expressions.char_comparisons import padding_ignored
 from sqlgraph.expressions.checking import TRIPLET_HINT, Expression, Reads, checked_condition
 from sqlgraph.expressions.columns import find_column
 from sqlgraph.spark.names import named
@@ -33,7 +34,7 @@ def drop_vertex_properties(tables: GraphTables, names: Sequence[str]) -> GraphTa
 
 def join_vertices(tables: GraphTables, table: Input, on: str, exprs: Expressions, outer: bool) -> GraphTables:
     on = find_column(on, table.df.columns, "the joined table", "Name the right one with on=.")
-    table = table.trimmed([on], tables.id_width)
+    table = table.padded([on], tables.id_width)
     has_all = table.lists is tables and on == "id" and not tables.is_complete
     if tables.given_vertices is not None:  # Of equal ids, such as 'a' and 'A', the vertex table's must stay.
         has_all &= arrow_orders_like_spark(tables.id_type)
@@ -52,6 +53,7 @@ def drop_edge_properties(tables: GraphTables, names: Sequence[str]) -> GraphTabl
 
 
 def map_triplets(tables: GraphTables, exprs: Expressions) -> GraphTables:
+    exprs = {name: padding_ignored(expression, tables.chars) for name, expression in exprs.items()}
     values = properties.new_values(joined_triplets(tables, tables.all_fields), ENDS, exprs, TRIPLET_HINT)
     old = {name: F.col("edge")[name] for name in tables.edges.columns}
     # Spark pushes no later filter through explode, to compute a value for vertices that have no edge.
@@ -68,6 +70,7 @@ def filtered(tables: GraphTables, vertices: Expression | None, edges: Expression
     """The first half of `subgraph`. Where it removes vertices, `induced` must follow."""
     kept_vertices, kept_edges = tables.all_vertices(), tables.edges
     if edges is not None:
+        edges = padding_ignored(edges, tables.chars)
         condition = checked_condition(
             joined_triplets(tables, tables.all_fields), edges, "edges", TRIPLET_HINT
         )

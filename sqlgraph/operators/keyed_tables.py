@@ -25,7 +25,7 @@ from sqlgraph.tables.properties import Expressions, Join
 from sqlgraph.tables.standard import GraphTables, standard_tables
 from sqlgraph.tables.validation import Check, all_checks
 from sqlgraph.values.comparing import any_differs
-from sqlgraph.values.padding import padded, width_of
+from sqlgraph.values.padding import width_of
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sql_text import cast
 from sqlgraph.values.types import wider
@@ -46,7 +46,7 @@ class _Table(KeyedTable):
         """The keys, then the values."""
         for check in self._input.checks:
             check()
-        return padded(self._input.df.select("*"))
+        return self._input.df.select("*")
 
     def filter(self: Self, condition: Expression) -> Self:
         """The rows for which `condition` is true."""
@@ -112,7 +112,7 @@ class _Table(KeyedTable):
         given = as_input(other, role, self._spark)
         remedy = "Rename its key column."
         keys = [find_column(key, given.df.columns, f"the {role}", remedy) for key in self._keys]
-        return given.trimmed(keys, width_of(schema_of(self._input.df)[0])), keys
+        return given.padded(keys, width_of(schema_of(self._input.df)[0])), keys
 
     def _join(self, other: Table) -> tuple[Join, tuple[Check, ...]]:
         given, on = self._other(other, "joined table")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, did_you_mean, listing
+from sqlgraph.expressions.char_comparisons import padded_operands
 from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Part
@@ -35,7 +36,8 @@ _UNSUPPORTED = {
 def compiled(scope: Scope, span: range, inside: Repeat | None = None) -> Sql:
     """`inside` is the quantifier whose variables are single elements here."""
     scan = _Scan(scope, span, inside)
-    return Sql(["(", *scope.host.parts(span, scan.replacements), ")"], frozenset(scan.reads), span)
+    replacements = _trimmed_operands(scope, span) | scan.replacements
+    return Sql(["(", *scope.host.parts(span, replacements), ")"], frozenset(scan.reads), span)
 
 
 def conjuncts(source: Source, span: range) -> Iterator[range]:
@@ -77,6 +79,17 @@ def type_of(scope: Scope, value: Sql, inside: Repeat | None) -> T.DataType:
     except SPARK_ERRORS as error:
         assert value.span is not None
         raise scope.host.source.error(value.span.start, summary(error)) from error
+
+
+def _trimmed_operands(scope: Scope, span: range) -> dict[int, tuple[int, list[Part]]]:
+    host, chars = scope.host, scope.chars
+
+    def is_text(marker: int) -> bool:
+        values = host.text([host.source.tokens[marker].text]).values.values()
+        return any(isinstance(value, str) for value in values)
+
+    operands = padded_operands(host.source, span, chars.__contains__, is_text) if chars else []
+    return {each.start: (each.stop, ["rtrim(", *host.parts(each, {}), ")"]) for each in operands}
 
 
 class _Scan:

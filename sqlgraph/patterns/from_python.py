@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import Column, DataFrame, SparkSession
 
 from sqlgraph.caching.recipe import Recipe
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.char_comparisons import Name, padding_ignored
 from sqlgraph.expressions.checking import (
     Expression,
     as_column,
@@ -68,13 +69,19 @@ def match(
         found = matched(host, as_property_graph(recipe), tree, args or {})
     rows = found.rows
     if is_column(where):
-        rows = rows.where(checked_condition(rows, where, "where", ""))
+        rows = rows.where(checked_condition(rows, padding_ignored(where, found.chars), "where", ""))
     with explained("The columns are not valid"):
         rows = rows.select(
-            *selects or [column(working).alias(name) for working, name in found.columns.items()]
+            *[_comparing(item, rows, found.chars) for item in selects]
+            or [column(working).alias(name) for working, name in found.columns.items()]
         )
         rows.schema  # noqa: B018 - Connect analyses only on request.
     return rows
+
+
+def _comparing(item: Column, rows: DataFrame, chars: set[Name]) -> Column:
+    text = padding_ignored(item, chars)
+    return item if text is item else as_column(text, "A column").alias(rows.select(item).columns[0])
 
 
 def _items(columns: Columns) -> list[Expression]:

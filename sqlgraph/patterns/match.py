@@ -10,6 +10,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.char_comparisons import Name
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.patterns.expressions import compiled, type_of
 from sqlgraph.patterns.graphs.model import PropertyGraph
@@ -31,6 +32,7 @@ class Matched:
     searches: bool
     columns: dict[str, str]
     """The name of each of the user's columns, by the one that it has in `rows`."""
+    chars: set[Name]
 
 
 def matched(host: Host, graph: PropertyGraph, match: Match, args: Mapping[str, Any]) -> Matched:
@@ -64,13 +66,17 @@ def _compiled(scope: Scope, match: Match) -> Matched:
                 type_of(scope, value, inside)
         raise SqlGraphError(summary(error)) from error
     widths = {working: outputs[name].width for working, name in columns.items()}
-    rows = padded(rows, widths) if any(widths.values()) else rows
+    rows = padded(rows, widths)
     names = {
         id(df): table.name for table in scope.graph.tables for df in (table.df, vars(table).get("identified"))
     }
     text = "".join(part if isinstance(part, str) else names.get(id(part), "paths") for part in parts)
     return Matched(
-        rows, lambda: "\n".join([*(engine() for engine in scope.engines), text]), bool(scope.repeats), columns
+        rows,
+        lambda: "\n".join([*(engine() for engine in scope.engines), text]),
+        bool(scope.repeats),
+        columns,
+        scope.chars,
     )
 
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pyspark.sql import DataFrame, SparkSession
 
+from sqlgraph.expressions.char_comparisons import Name
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Frames, Part, Text
 from sqlgraph.options import Options
@@ -79,6 +81,15 @@ class Scope:
         self._stem, self._numbers = "_m", itertools.count(1)
         while any(name.lower().startswith(self._stem) for name in (*self.elements, *self.paths)):
             self._stem += "m"
+
+    @cached_property
+    def chars(self) -> set[Name]:
+        return {
+            (variable.lower(), field.name.lower())
+            for variable, element in self.elements.items()
+            for field in element.fields.values()
+            if any(given.width for given in field.sources.values())
+        }
 
     def working(self, name: str) -> str:
         """A column's name that is no variable's."""

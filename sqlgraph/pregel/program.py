@@ -14,6 +14,7 @@ from pyspark.sql import types as T
 
 from sqlgraph.engines.embedded.translator import Shaped, Typed
 from sqlgraph.errors import SqlGraphError, listing, require_choice
+from sqlgraph.expressions.char_comparisons import char_names, padding_ignored, triplet_chars
 from sqlgraph.expressions.checking import (
     ROOTS,
     TRIPLET_HINT,
@@ -55,7 +56,7 @@ class Program:
         self, vertices: DataFrame, edges: DataFrame, given: Definition, is_saved: bool = False
     ) -> None:
         self.described, self._vertices, self._edges = given.described(), vertices, edges
-        self.definition = definition = _normalised(given)
+        self.definition = definition = _comparing(_normalised(given), vertices, edges)
         self._is_saved = is_saved
         self.typed: list[Typed] = []
         """The expressions of the loop."""
@@ -238,6 +239,24 @@ class Program:
                     field.name, T.StructType([cast(T.StructType, field.dataType)[name] for name in names])
                 )
         return read
+
+
+def _comparing(given: Definition, vertices: DataFrame, edges: DataFrame) -> Definition:
+    """Plain columns too, since only Spark would know that they are CHAR."""
+    chars = char_names(schema_of(vertices))
+
+    def each(expressions: Mapping[str, Expression]) -> dict[str, Expression]:
+        return {name: padding_ignored(expression, chars) for name, expression in expressions.items()}
+
+    return replace(
+        given,
+        state=each(given.state),
+        messages=given.messages.comparing(triplet_chars(schema_of(vertices), schema_of(edges))),
+        update=each(given.update),
+        initial_message=padding_ignored(given.initial_message, chars),
+        aggregates=given.aggregates and each(given.aggregates),
+        until=padding_ignored(given.until, chars),
+    )
 
 
 def _normalised(given: Definition) -> Definition:

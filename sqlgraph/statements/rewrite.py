@@ -117,7 +117,7 @@ class Rewriter:
         given = as_input(table, f"table :{name}", self._context.spark)
         for check in () if self._rehearsal else given.checks:
             check()
-        return at + 4, [given.as_given]
+        return at + 4, [given.df]
 
     def host(self, span: range, scope: Scope, options: Options) -> Host:
         """For a pattern that stands in `span`."""

@@ -78,7 +78,7 @@ def render_template(
             start, end = source.tokens[at - 2].start, source.tokens[at + 1].end
             if not isinstance(value, str):
                 given = as_input(value, f"table {token.text}", session_for([value], spark))
-                bound[token.name] = value = lasting_view(given.as_given).name
+                bound[token.name] = value = lasting_view(given.df).name
         else:
             value = _value_sql(value, token.text)
         text, offset = text + source.text[offset:start] + value, end

@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -64,14 +64,14 @@ class ResumeFolder(Files):
         self._outdated: set[str] = set()
         self._is_empty = False
 
-    def load(self, fingerprints: Iterable[str]) -> Manifest | None:
+    def load(self, fingerprint: str) -> Manifest | None:
         lines = self._manifest_lines()
         found = [(slot, manifest) for slot in _SLOTS if (manifest := self._manifest(lines[slot]))]
         if not found:
             self._is_empty = True
             return None
         slot, manifest = max(found, key=lambda pair: pair[1].superstep)
-        if manifest.fingerprint not in fingerprints:
+        if manifest.fingerprint != fingerprint:
             raise self.unusable("belongs to another program or other input")
         self._slot, self._listed = slot, {table.name for table in manifest.tables}
         return manifest

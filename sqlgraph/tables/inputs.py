@@ -11,7 +11,6 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
 from pyspark.sql.types import StringType
 
 from sqlgraph.errors import SqlGraphError
@@ -24,7 +23,7 @@ from sqlgraph.spark.templates import adopted
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import in_spark_form
 from sqlgraph.tables.validation import Check, require_no_null, require_unique
-from sqlgraph.values.padding import padded, unpadded, width_of, with_width
+from sqlgraph.values.padding import as_strings, filled, width_of, with_width
 from sqlgraph.values.schemas import schema_of
 
 _with_unique_ids: WeakKeyDictionary[DataFrame, object] = WeakKeyDictionary()
@@ -43,22 +42,15 @@ class Input:
     """The checks of its keys that need not run again."""
     lists: object = None
     """The graph's tables of which it has exactly the ids, if that is known."""
-    original: DataFrame | None = None
-    """The user's own DataFrame, if `df` is made from one."""
-
-    @property
-    def as_given(self) -> DataFrame:
-        """For a table that only passes through."""
-        return padded(self.df) if self.original is None else self.original
 
     def current(self) -> Input:
         """A DataFrame goes on reading the files that its table had, so a name is looked up each time."""
         if self.name is None:
             return self
         now = as_input(self.name, "table", self.df.sparkSession)
-        return replace(self, df=now.df, original=now.original)
+        return replace(self, df=now.df)
 
-    def trimmed(self, keys: Sequence[str], width: int | None) -> Input:
+    def padded(self, keys: Sequence[str], width: int | None) -> Input:
         """For a join to keys of this CHAR width, so that checks see the keys as the join will."""
         schema = schema_of(self.df)
         texts = [
@@ -66,7 +58,9 @@ class Input:
         ]
         if width is None or not texts:
             return self
-        values = [with_width(F.rtrim(column(n)), n, width) if n in texts else column(n) for n in schema.names]
+        values = [
+            with_width(filled(column(n), width), n, width) if n in texts else column(n) for n in schema.names
+        ]
         return Input(self.df.select(*values), checks=self.checks)
 
     def unique_check(self, keys: Sequence[str], role: str) -> Check:
@@ -131,7 +125,7 @@ def as_input(table: Table, role: str, spark: SparkSession) -> Input:
         )
         if given.df.isStreaming:
             raise SqlGraphError(f"The {role} are a stream. Build a graph for each batch, in foreachBatch.")
-        return replace(given, df=unpadded(given.df), original=given.df)
+        return replace(given, df=as_strings(given.df))
 
 
 def _require_same_types(df: DataFrame, role: str) -> None:

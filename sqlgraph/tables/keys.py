@@ -12,7 +12,7 @@ from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.columns import find_column, same_name
 from sqlgraph.spark.names import column
 from sqlgraph.values.padding import filled, nested_widths, width_of, with_width
-from sqlgraph.values.schemas import schema_of, spark_type
+from sqlgraph.values.schemas import LENGTH_MARK, schema_of, spark_type
 from sqlgraph.values.types import nullable, wider
 
 ID = ("id",)
@@ -70,10 +70,9 @@ def key_value(
     value = column(name or field.name)
     if nullable(field.dataType) != id_type:
         value = value.cast(spark_type(id_type))
-    own = width_of(field)
-    if width is None:
-        return value if own is None else filled(value, own)
-    return F.rtrim(value) if own is None else value
+    if width is None and LENGTH_MARK in field.metadata:
+        return F.coalesce(value)  # Without the mark, Spark does not pad what it is compared with.
+    return value if width in (None, width_of(field)) else filled(value, width)
 
 
 def keys_first(
@@ -81,5 +80,7 @@ def keys_first(
 ) -> DataFrame:
     used = {field.name for field in keys.values()}
     properties = [column(name) for name in df.columns if name not in used]
-    standard = [with_width(key_value(field, id_type, width), key, width) for key, field in keys.items()]
+    standard = [
+        with_width(key_value(field, id_type, width), key, width, id_type) for key, field in keys.items()
+    ]
     return df.select(*standard, *properties)

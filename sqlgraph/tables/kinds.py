@@ -11,11 +11,11 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, listing, require_choice
 from sqlgraph.expressions.columns import require_unused, same_name
-from sqlgraph.spark.names import column
+from sqlgraph.spark.names import column, named
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import common_id_type, common_width, find_keys, keys_first
 from sqlgraph.tables.validation import all_checks
-from sqlgraph.values.padding import width_of, with_width
+from sqlgraph.values.padding import padded, width_of
 from sqlgraph.values.schemas import schema_of, spark_type
 from sqlgraph.values.types import nullable, wider
 
@@ -103,8 +103,7 @@ def _stacked(tables: Mapping[str, DataFrame]) -> DataFrame:
     def widened(df: DataFrame) -> DataFrame:
         own = {name: same_name(name, df.columns, df.sparkSession) for name in types}
         values = {n: (column(o) if o else F.lit(None)).cast(spark_type(types[n])) for n, o in own.items()}
-        return df.select(
-            *[with_width(value, n, max(widths[n]) if all(widths[n]) else None) for n, value in values.items()]
-        )
+        return df.select(*named(values))
 
-    return reduce(lambda one, other: one.union(other), map(widened, tables.values()))
+    stacked = reduce(lambda one, other: one.union(other), map(widened, tables.values()))
+    return padded(stacked, {name: max(each) for name, each in widths.items() if all(each)})

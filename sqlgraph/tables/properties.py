@@ -8,6 +8,7 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.expressions.char_comparisons import char_names, padding_ignored
 from sqlgraph.expressions.checking import Expression, as_column, checked_condition, checked_type, columns_read
 from sqlgraph.expressions.columns import find_column, require_unused, same_name
 from sqlgraph.spark.names import column, named, quote, unused_name
@@ -140,4 +141,6 @@ class Join:
 
     def _values(self, rows: DataFrame, exprs: Expressions) -> dict[str, Column]:
         hint = f"It can read {listing(self._df.columns)} and other.<column>."
-        return new_values(rows.select(*map(column, self._df.columns), self._row), self._keys, exprs, hint)
+        source = rows.select(*map(column, self._df.columns), self._row)
+        chars = char_names(schema_of(source))
+        return new_values(source, self._keys, {n: padding_ignored(e, chars) for n, e in exprs.items()}, hint)

@@ -13,6 +13,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.char_comparisons import Name, triplet_chars
 from sqlgraph.expressions.checking import Reads
 from sqlgraph.expressions.columns import find_column, require_unused
 from sqlgraph.spark.failures import explained
@@ -23,7 +24,7 @@ from sqlgraph.tables.keys import common_id_type, common_width, find_keys, keys_f
 from sqlgraph.tables.partitioning import Placement
 from sqlgraph.tables.validation import Check, KeyCheck, all_checks
 from sqlgraph.values.literals import fitted, literal, type_of
-from sqlgraph.values.padding import padded, width_of, with_width
+from sqlgraph.values.padding import filled_value, padded, width_of, with_width
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
 
@@ -141,15 +142,11 @@ class GraphTables:
 
     def padded(self, df: DataFrame, *id_columns: str) -> DataFrame:
         """A result in which these columns hold ids, as the user gets it."""
-        return (
-            df
-            if self.id_width is None and not self._has_widths
-            else padded(df, dict.fromkeys(id_columns, self.id_width))
-        )
+        return df if self.id_width is None else padded(df, dict.fromkeys(id_columns, self.id_width))
 
     @cached_property
-    def _has_widths(self) -> bool:
-        return any(width_of(field) for df in (self.vertices, self.edges) for field in schema_of(df))
+    def chars(self) -> set[Name]:
+        return triplet_chars(schema_of(self.vertices), schema_of(self.edges))
 
     @property
     def client_edges(self) -> pa.Table | None:
@@ -177,9 +174,14 @@ class GraphTables:
         key = unused_name("vertex", rows.columns + vertices.columns)
         joined = rows.join(vertices.withColumnRenamed("id", key), F.col("id") == F.col(key), "left")
         found = F.col(key).isNotNull()
-        properties = [self.or_default(name, column(name), found).alias(name) for name in vertices.columns[1:]]
+        properties = [
+            with_width(self.or_default(f.name, column(f.name), found), f.name, width_of(f), f.dataType)
+            for f in schema_of(vertices).fields[1:]
+        ]
         return joined.select(
-            with_width(F.col("id"), "id", self.id_width), *properties, *map(column, rows.columns[1:])
+            with_width(F.col("id"), "id", self.id_width, self.id_type),
+            *properties,
+            *map(column, rows.columns[1:]),
         )
 
     def completed(
@@ -209,7 +211,7 @@ class GraphTables:
             for f in schema_of(vertices).fields[1:]
         ]
         if self.given_vertices is None:
-            return missing.select(with_width(F.col("id"), "id", self.id_width), *defaults)
+            return missing.select(with_width(F.col("id"), "id", self.id_width, self.id_type), *defaults)
         return vertices.union(missing.join(vertices.select("id"), "id", "left_anti").select("id", *defaults))
 
 
@@ -236,7 +238,7 @@ def standard_tables(
     ends = [keys["src"], keys["dst"]]
     width = common_width(ends) if vertices is None else referenced_width(keys["id"], ends)
     if width is not None:
-        edges = replace(edges, on_client=None)  # Those rows are not trimmed.
+        edges = replace(edges, on_client=None)  # Those rows are not padded.
     standard_edges = keys_first(edges.df, {key: keys[key] for key in ("src", "dst")}, id_type, width)
     with explained(f"Column {keys['src'].name!r} cannot hold ids", "Use a type that can be ordered."):
         standard_edges.orderBy("src").schema  # noqa: B018
@@ -272,5 +274,7 @@ def _fitted_defaults(default: Mapping[str, Any], vertices: T.StructType) -> dict
     defaults = {}
     for given, value in default.items():
         name = find_column(given, vertices.names[1:], "the vertices' properties", "Correct it in default.")
-        defaults[name] = fitted(value, vertices[name].dataType, f"default[{given!r}]")
+        defaults[name] = filled_value(
+            fitted(value, vertices[name].dataType, f"default[{given!r}]"), width_of(vertices[name])
+        )
     return defaults

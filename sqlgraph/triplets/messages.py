@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.char_comparisons import Name, padding_ignored
 from sqlgraph.expressions.checking import (
     TRIPLET_HINT,
     Expression,
@@ -47,6 +48,11 @@ class Messages:
     def expressions(self) -> list[Expression | None]:
         return [*self.by_end.values(), self.where, *(f"{end}.id" for end in self.by_end)]
 
+    def comparing(self, chars: Collection[Name]) -> Messages:
+        """The same on a graph that has these CHAR fields."""
+        given = self.by_end.get("dst"), self.by_end.get("src"), self.where
+        return Messages(*(padding_ignored(expression, chars) for expression in given))
+
     def checked_type(
         self, triplets: DataFrame, check: Callable[..., T.DataType] = checked_type
     ) -> T.DataType:
@@ -81,13 +87,13 @@ def merged(sent: Query, key: str, aggregates: Mapping[str, Value]) -> Query:
 
 
 def aggregate_messages(tables: GraphTables, messages: Messages, agg: Aggregates) -> DataFrame:
-    send, aggregates = _checked(tables, messages, agg)
+    send, aggregates = _checked(tables, messages.comparing(tables.chars), agg)
     triplets = needed_triplets(tables.validated(), tables.all_fields.narrowed(messages.expressions()))
     return Frames(tables.spark).of(merged(send(Frame(triplets), ()), "id", aggregates))
 
 
 def aggregate_messages_sql(tables: GraphTables, messages: Messages, agg: Aggregates) -> str:
-    send, aggregates = _checked(tables, messages, agg)
+    send, aggregates = _checked(tables, messages.comparing(tables.chars), agg)
     reads = tables.all_fields.narrowed(messages.expressions())
     triplets = named_triplets(tables, reads, *table_names(tables, None, None))
     return written(merged(send(triplets, ()), "id", aggregates), "graph")

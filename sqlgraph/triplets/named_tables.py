@@ -10,8 +10,7 @@ from sqlgraph.expressions.terms import Cast, Ref, Value, value_sql
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.triplets.join import Side, left_joined
-from sqlgraph.values.padding import width_of
-from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.padding import filled_sql, width_of
 from sqlgraph.values.sql_text import table_sql
 from sqlgraph.values.types import nullable
 
@@ -35,14 +34,10 @@ def named_triplets(tables: GraphTables, reads: Reads, vertices: str, edges: str)
 
 def _standard(tables: GraphTables, keys: tuple[str, ...], name: str, alias: str) -> Value:
     """A column as `standard_tables` gives it."""
-    value: Value
-    if name in keys:
-        value, width = Ref(tables.keys[name].name, alias), tables.id_width
-        if nullable(tables.keys[name].dataType) != tables.id_type:
-            value = Cast(value, tables.id_type)
-    else:
-        value, width = (
-            Ref(name, alias),
-            width_of(schema_of(tables.vertices if keys == ID else tables.edges)[name]),
-        )
-    return value if width is None else f"rtrim({value_sql(value)})"
+    if name not in keys:
+        return Ref(name, alias)
+    field, width = tables.keys[name], tables.id_width
+    value: Value = Ref(field.name, alias)
+    if nullable(field.dataType) != tables.id_type:
+        value = Cast(value, tables.id_type)
+    return value if width is None or width == width_of(field) else filled_sql(value_sql(value), width)

@@ -9,7 +9,16 @@ from dataclasses import replace
 from pyspark.sql import DataFrame
 
 from sqlgraph.errors import SqlGraphError, require_count
-from sqlgraph.expressions.checking import ROOTS, TRIPLET_HINT, Expression, Reads, as_column, structs_read
+from sqlgraph.expressions.char_comparisons import padding_ignored
+from sqlgraph.expressions.checking import (
+    ROOTS,
+    TRIPLET_HINT,
+    Expression,
+    Reads,
+    as_column,
+    is_column,
+    structs_read,
+)
 from sqlgraph.expressions.queries import indented, written
 from sqlgraph.expressions.select import Item, Select
 from sqlgraph.expressions.terms import value_column
@@ -32,6 +41,7 @@ class TripletQuery:
     def where(self, condition: Expression) -> TripletQuery:
         """Keep the rows for which `condition` is true."""
         as_column(condition, "where")
+        condition = padding_ignored(condition, self._tables.chars)
         last = self._selects[-1]
         if last.limit is not None or last.group_by is not None or (last.items and self._has(condition)):
             return self._then(Select(where=(condition,)))
@@ -56,6 +66,7 @@ class TripletQuery:
     def order_by(self, *keys: Expression) -> TripletQuery:
         """Sort the rows. A string may end with ASC or DESC, and NULLS FIRST or NULLS LAST."""
         _items("order_by", keys, {})
+        keys = tuple(padding_ignored(key, self._tables.chars) for key in keys)
         last = self._selects[-1]
         if last.limit is not None:
             return self._then(Select(order_by=keys))
@@ -71,9 +82,7 @@ class TripletQuery:
         """The result, as a lazy DataFrame."""
         reads, df = self._compiled()
         tables = self._tables.validated()
-        return tables.padded(
-            df if tables.live_cache is None else self._applied(needed_triplets(tables, reads))
-        )
+        return df if tables.live_cache is None else self._applied(needed_triplets(tables, reads))
 
     def sql(self, vertices: str | None = None, edges: str | None = None) -> str:
         """The same query as plain Spark SQL, over tables shaped like those the graph was built from.
@@ -99,10 +108,19 @@ class TripletQuery:
         return TripletQuery(self._tables, (*self._selects[:-1], last))
 
     def _project(self, items: tuple[Item, ...], group_by: tuple[Item, ...] | None) -> TripletQuery:
-        last = self._selects[-1]
+        last, items = self._selects[-1], tuple(map(self._comparing, items))
+        group_by = group_by and tuple(map(self._comparing, group_by))
         if last.items or last.order_by or last.limit is not None:
             return self._then(Select(items=items, group_by=group_by))
         return self._amended(replace(last, items=items, group_by=group_by))
+
+    def _comparing(self, item: Item) -> Item:
+        """A Column's alias is no part of its text."""
+        text = padding_ignored(item.expression, self._tables.chars)
+        if text is not item.expression and item.name is None and is_column(item.expression):
+            with suppress(*SPARK_ERRORS):
+                return Item(text, self._compiled()[1].select(item.expression).columns[0])
+        return Item(text, item.name)
 
     def _has(self, expression: Expression) -> bool:
         """Whether the result so far has all that `expression` reads."""

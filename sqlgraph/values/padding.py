@@ -1,13 +1,13 @@
-"""CHAR(n) columns: plain strings without their padding inside sqlgraph, and CHAR(n) again in results.
+"""CHAR(n) columns, which Spark stores padded, and marks so that comparisons pad the other side.
 
-Spark stores them padded, and marks the column so that comparisons pad the other side. The mark does not
-reach into a struct or through Arrow, and where a union inherits it, a table pads the wrong values.
+The values keep their padding throughout. The mark is lost in a cast, a struct or Arrow, and is put back.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -16,50 +16,63 @@ from pyspark.sql import types as T
 from sqlgraph.spark.names import column, positional
 from sqlgraph.values.schemas import LENGTH_MARK, holds, retyped, schema_of, spark_type, type_sql
 
-_WIDTH = "sqlgraph_char_width"
 _WITH_A_LENGTH = (T.CharType, T.VarcharType)
+_STRING = T.StringType()
 
 
 def width_of(field: T.StructField) -> int | None:
-    """None unless its values were trimmed."""
-    width: int | None = field.metadata.get(_WIDTH)
-    return width
+    char = re.match(r"char\((\d+)\)", _type_in_its_table(field))
+    return None if char is None else int(char[1])
 
 
-def with_width(value: Column, name: str, width: int | None) -> Column:
-    return value.alias(name) if width is None else value.alias(name, metadata={_WIDTH: width})
+def with_width(value: Column, name: str, width: int | None, data_type: T.DataType = _STRING) -> Column:
+    if width is None:
+        return value.alias(name)
+    return value.alias(name, metadata={LENGTH_MARK: declared_type(data_type, width).lower()})
 
 
 def nested_widths(field: T.StructField) -> list[str]:
-    """Those of the CHAR values inside a struct or an array, which keep their padding."""
+    """Those of the CHAR values inside a struct or an array."""
     return re.findall(r"[:<,]char\((\d+)\)", _type_in_its_table(field))
 
 
-def unpadded(df: DataFrame) -> DataFrame:
-    """A user's table, as sqlgraph reads it."""
+def as_strings(df: DataFrame) -> DataFrame:
+    """A session may keep CHAR and VARCHAR as types. They become the marked strings that others have."""
     schema = schema_of(df)
-    if not any(map(_is_char, schema)):
+    if not holds(schema, _WITH_A_LENGTH):
         return df
-    return df.select(*[_unpadded(field) if _is_char(field) else column(field.name) for field in schema])
+    return df.select(
+        *[_as_string(f) if holds(f.dataType, _WITH_A_LENGTH) else column(f.name) for f in schema]
+    )
 
 
-def padded(df: DataFrame, widths: Mapping[str, int | None] | None = None) -> DataFrame:
-    """A result, as the user gets it. `widths` are for the columns that have lost theirs on the way."""
+def padded(df: DataFrame, widths: Mapping[str, int | None]) -> DataFrame:
+    """A result in which these columns are CHAR again."""
     fields = schema_of(df).fields
-    chosen = [(widths or {}).get(field.name) or width_of(field) for field in fields]
-    if not any(chosen):
+    lost = [None if widths.get(f.name) == width_of(f) else widths.get(f.name) for f in fields]
+    if not any(lost):
         return df
     plain = positional(len(fields))
     return df.toDF(*plain).select(
         *[
-            _padded(F.col(name), field, width) if width else F.col(name).alias(field.name)
-            for name, field, width in zip(plain, fields, chosen, strict=True)
+            with_width(filled(F.col(name), width) if width else F.col(name), f.name, width, f.dataType)
+            for name, f, width in zip(plain, fields, lost, strict=True)
         ]
     )
 
 
 def filled(value: Column, width: int) -> Column:
-    return F.when(F.length(value) < width, F.rpad(value, width, " ")).otherwise(value)
+    """With exactly the padding that CHAR(`width`) would give it. A longer value is not cut."""
+    trimmed = F.rtrim(value)
+    return F.when(F.length(trimmed) < width, F.rpad(value, width, " ")).otherwise(trimmed)
+
+
+def filled_sql(value: str, width: int) -> str:
+    return f"rpad({value}, greatest(length(rtrim({value})), {width}))"
+
+
+def filled_value(value: Any, width: int | None) -> Any:
+    return value.rstrip(" ").ljust(width) if width and isinstance(value, str) else value
 
 
 def declared_type(data_type: T.DataType, width: int | None) -> str:
@@ -70,21 +83,6 @@ def _type_in_its_table(field: T.StructField) -> str:
     return str(field.metadata.get(LENGTH_MARK) or field.dataType.simpleString())
 
 
-def _is_char(field: T.StructField) -> bool:
-    """Or was: a column that sqlgraph has trimmed may come back as a user's."""
-    is_marked = _type_in_its_table(field).startswith("char(") or _WIDTH in field.metadata
-    return is_marked or holds(field.dataType, _WITH_A_LENGTH)
-
-
-def _unpadded(field: T.StructField) -> Column:
-    plain = retyped(field.dataType, lambda part: T.StringType() if isinstance(part, _WITH_A_LENGTH) else part)
-    value = column(field.name).cast(spark_type(plain))  # A cast drops the marks.
-    if char := re.match(r"char\((\d+)\)", _type_in_its_table(field)):
-        return with_width(F.rtrim(value), field.name, int(char[1]))
-    return value.alias(field.name)
-
-
-def _padded(value: Column, field: T.StructField, width: int) -> Column:
-    return filled(value, width).alias(
-        field.name, metadata={LENGTH_MARK: declared_type(field.dataType, width).lower()}
-    )
+def _as_string(field: T.StructField) -> Column:
+    plain = retyped(field.dataType, lambda part: _STRING if isinstance(part, _WITH_A_LENGTH) else part)
+    return with_width(column(field.name).cast(spark_type(plain)), field.name, width_of(field))

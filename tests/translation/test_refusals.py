@@ -16,7 +16,7 @@ COLUMNS = (
     schema_of("i int, d double, s string, a array<int>, ts timestamp, m decimal(38,18), big decimal(38,0)")
     .add("map", T.MapType(T.StringType(), T.IntegerType()))
     .add("collated", HiddenCollation.named("UTF8_LCASE"))
-    .add("padded", T.StringType(), metadata={LENGTH_MARK: "char(5)"})
+    .add("padded", T.ArrayType(T.StringType()), metadata={LENGTH_MARK: "array<char(5)>"})
 )
 
 
@@ -48,7 +48,7 @@ def expression_type(text, rules):
         ("avg(m)", "avg with an argument of type decimal"),
         ("map IS NULL", "the type map"),
         ("collated = collated", "the type string collate"),
-        ("padded = 'a'", "the type char"),
+        ("padded = array('a')", "a char inside another type"),
         ("(SELECT 1)", "a subquery"),
         ("i IN (SELECT 1)", "a subquery"),
         ("'${x}'", "which Spark substitutes"),

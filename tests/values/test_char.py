@@ -1,10 +1,11 @@
-"""CHAR(n) values compare without their padding, and come back as CHAR(n)."""
+"""CHAR(n) values keep their padding, and compare as if they had none."""
 
 import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
@@ -40,6 +41,69 @@ def test_conditions_and_sources_need_no_padding():
     g = sg.Graph("part", "uses")
     assert rows(g.match("(a WHERE a.kind = 'made')-[e WHERE e.unit = 'kg']->(b)", "b.id")) == bag([(B2,)])
     assert by_id(sg.shortest_paths(g, ["A1"])) == {A1: 0, B2: 1}
+
+
+CONDITIONS = [
+    "@kind = 'made'",
+    "'made  ' == @kind",
+    "@kind = 'made    '",
+    "@kind != 'made'",
+    "NOT @kind <=> 'ma' || lower('DE')",
+    "@kind > 'made' OR (@kind) <= 'bought'",
+    "@kind NOT IN ('made', 'x') AND @id IN ('B2', CAST(12 AS STRING))",
+    "@kind BETWEEN 'bought' AND 'c'",
+    "@kind IS NOT DISTINCT FROM 'made'",
+    "CASE @kind WHEN 'x' THEN FALSE WHEN 'made' THEN TRUE END",
+    "@id IN (SELECT id FROM part AS other WHERE other.kind = 'made')",
+    "length(@kind) = 8 AND @kind || '!' = 'made    !'",
+    "@kind LIKE 'made' OR @id = 'B2'",
+]
+
+
+@pytest.mark.parametrize("condition", CONDITIONS)
+def test_a_field_compares_as_its_column_does_in_spark(spark, condition):
+    expected = rows(spark.sql(f"SELECT id FROM part WHERE {condition.replace('@', '')}"))
+    assert len(expected) == 1
+    g = sg.Graph("part", "links").undirected()
+    assert rows(g.triplet_query().where(condition.replace("@", "src.")).select("src.id").to_df()) == expected
+    assert rows(g.match("(a)->()", "a.id", condition.replace("@", "a."))) == expected
+
+
+def test_every_kind_of_expression_needs_no_padding(spark, each_engine):
+    part = spark.table("part")
+    g, made, a1 = sg.Graph(part, "links"), F.col("src")["kind"] == "made", "A1    "
+    assert g.subgraph(edges=made).num_edges() == g.subgraph(part.kind == "made").num_vertices() == 1
+    assert rows(g.map_triplets(x="dst.id = 'B2'").edges.select("x")) == bag([(True,)])
+    assert by_id(g.join_vertices(part, x="other.kind = 'made'").vertices)[a1] is True
+    assert by_id(g.aggregate_messages(to_src="1", where=made, agg="sum(msg)")) == {a1: 1}
+    assert g.triplet_query().select(made.alias("x")).to_df().first().x is True
+    assert g.match("(src)->()", [made.alias("x")], made).first().x is True
+    for kind in ("made", "made    "):
+        assert g.match("(a WHERE a.kind = :kind)->{1,2}()", "a.id", args={"kind": kind}).count() == 1
+
+
+def test_a_program_compares_without_padding_and_its_state_joins_to_the_table(spark, each_engine):
+    found = sg.Graph("part", "links").pregel(
+        {"maker": "if(kind = 'made', id, NULL)"},
+        "if(src.kind = 'made' AND dst.maker IS NULL, src.maker, NULL)",
+        agg="min(msg)",
+        update={"maker": "if(kind = 'bought', msg, NULL)"},
+    )
+    makers = found.selectExpr("maker AS id").join(spark.table("part"), "id")
+    assert rows(makers) == bag([("A1    ", "made    ")] * 2)
+
+
+def test_the_structs_of_a_result_join_to_the_table(spark, each_engine):
+    g, part = sg.Graph("part", "links"), spark.table("part")
+    paths = g.match("p = (a)->{1,2}(b)", "vertices(p) AS stops").selectExpr("stops[1]")
+    for ids in (g.triplets.select("dst.id"), paths):
+        assert rows(ids.toDF("id").join(part, "id")) == bag([("B2    ", "bought  ")])
+
+
+def test_a_default_is_padded_too(spark):
+    g = sg.Graph(spark.table("part").where("id = 'A1'"), "links", default={"kind": "new"})
+    assert rows(g.subgraph("kind = 'new'").vertices) == bag([("B2    ", "new     ")])
+    assert g.subgraph(edges="dst.kind = 'new'").num_edges() == 1
 
 
 def test_padded_strings_still_name_their_vertices():

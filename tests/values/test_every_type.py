@@ -33,7 +33,7 @@ CASES = [(n, "auto") for n in OPERATORS if n not in _LOOPS] + [
 ]
 _NEED_PYTHON_VALUES = ("draw", "to_networkx")
 _NEED_A_SOURCE = ("pagerank", "personalized_pagerank", "shortest_paths", "GraphFrame.pageRank")
-_FROM_STRUCTS = ("triplets", "cache", "GraphFrame.find")
+_NOT_CHAR = ("triplets", "cache", "GraphFrame.find", "pregel")
 
 
 def pytest_generate_tests(metafunc):
@@ -127,9 +127,8 @@ def outcome(spark, ids, name, engine, properties=(), **options):
     columns = [column for column in result.columns if not column.startswith("p_")]
     for column in set(columns).intersection(ID_COLUMNS):
         positions = vertices.select("id", "n").toDF("own_id", "position")
-        if (
-            ids.table_types and name in _FROM_STRUCTS
-        ):  # A struct's field is no CHAR, so Spark does not pad it.
+        # A field or a state has the longest key's padding, and Spark adds none to the other side.
+        if ids.table_types and name in _NOT_CHAR:
             result = result.withColumn(column, F.rtrim(column))
             positions = positions.withColumn("own_id", F.rtrim("own_id"))
         result = result.join(positions, F.col(column) == F.col("own_id"), "left")

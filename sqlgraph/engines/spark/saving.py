@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql.types import DataType, NullType, StringType, StructType
+from pyspark.sql.types import NullType, StructType
 
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.errors import SqlGraphError
@@ -17,8 +17,7 @@ from sqlgraph.spark.names import quote
 from sqlgraph.storage.resume import Manifest, SavedTable, digest
 from sqlgraph.storage.stored import Metrics, Stored
 from sqlgraph.values.comparing import comparable
-from sqlgraph.values.padding import padded, width_of
-from sqlgraph.values.schemas import HiddenCollation, holds, rewritten, schema_of
+from sqlgraph.values.schemas import HiddenCollation, holds, schema_of
 
 
 class Saved(NamedTuple):
@@ -37,16 +36,9 @@ class Saver:
         reader, folder = self._reader, self._folder
         tables = [table.df for table in (reader.edges, reader.given_vertices) if table is not None]
 
-        def fingerprint(inputs: Iterable[DataFrame]) -> str:
-            return digest([program, [(df.dtypes, _checksum(df)) for df in inputs], reader.tables.defaults])
-
-        def fingerprints(own: str) -> Iterator[str]:
-            yield own
-            if any(width_of(field) for df in tables for field in schema_of(df)):
-                yield fingerprint(map(padded, tables))  # Version 0.1.0 kept the padding of CHAR values.
-
-        self._fingerprint = fingerprint(tables)
-        if (manifest := folder.load(fingerprints(self._fingerprint))) is None:
+        checksums = [(df.dtypes, _checksum(df)) for df in tables]
+        self._fingerprint = digest([program, checksums, reader.tables.defaults])
+        if (manifest := folder.load(self._fingerprint)) is None:
             return None
         for saved in manifest.tables:
             try:
@@ -55,9 +47,6 @@ class Saver:
                     raise folder.unusable("is damaged: its rows are not those that were written")
             except SPARK_ERRORS as error:
                 raise folder.unusable(f"is damaged ({summary(error)})") from error
-            if manifest.fingerprint != self._fingerprint:
-                trimmed = self._work.checkpoint(_trimmed(stored.df), metrics)
-                stored, saved = trimmed, _described(trimmed)
             self._saved[stored] = saved
         return Saved(manifest.superstep, list(self._saved))
 
@@ -65,15 +54,6 @@ class Saver:
         if self._fingerprint and state and all(stored.name for stored in state):
             self._saved = {stored: self._saved.get(stored) or _described(stored) for stored in state}
             self._folder.commit(Manifest(steps, self._fingerprint, list(self._saved.values())))
-
-
-def _trimmed(state: DataFrame) -> DataFrame:
-    def trimmed(value: str, kind: DataType) -> str | None:
-        return f"rtrim({value})" if isinstance(kind, StringType) else None
-
-    return state.selectExpr(*[rewritten(quote(f.name), f.dataType, trimmed) for f in state.schema]).toDF(
-        *state.columns
-    )
 
 
 def _described(stored: Stored) -> SavedTable:

@@ -39,8 +39,8 @@ def input_table(context: Context, name: str) -> Relation:
 
 def _check(column: T.StructField) -> None:
     duckdb_type(column.dataType)
-    if re.search(r"\bchar\(", (column.metadata or {}).get(LENGTH_MARK, ""), re.IGNORECASE):
-        raise unlisted("the type char")  # Spark pads what it is compared with.
+    if re.search(r"[:<,]char\(", (column.metadata or {}).get(LENGTH_MARK, ""), re.IGNORECASE):
+        raise unlisted("a char inside another type")  # Spark pads it. Plain ones are compared trimmed.
 
 
 def joined(context: Context, join: tree.Join, left: Source, right: Source) -> Source:

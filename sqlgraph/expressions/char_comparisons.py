@@ -1,0 +1,148 @@
+"""Comparisons with CHAR values, in which trailing spaces do not count.
+
+Spark has that rule only for a table's own columns. Ours are fields of `src`, `edge` or a pattern's
+variable, so where Spark would pad the operands, they are trimmed. No other part of an expression changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, TypeAlias
+
+from pyspark.sql import types as T
+
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.terms import as_text
+from sqlgraph.values.padding import width_of
+
+Name: TypeAlias = tuple[str, ...]
+"""A column, or a struct and its field, in lower case."""
+
+_OPERATORS = {"=", "<", ">", "!"}
+_BETWEEN_OPERANDS = (
+    "AND OR NOT IN BETWEEN IS DISTINCT FROM CASE WHEN THEN ELSE END SELECT WHERE AS ASC DESC , ( )"
+)
+_BOUNDARIES = {*_OPERATORS, *_BETWEEN_OPERANDS.split()}
+
+
+def char_names(schema: T.StructType, *root: str) -> set[Name]:
+    """Its CHAR columns, as fields of `root` if there is one, and the CHAR fields of its structs."""
+    names = {(*root, field.name.lower()) for field in schema if width_of(field)}
+    structs = [] if root else [field for field in schema if isinstance(field.dataType, T.StructType)]
+    return names.union(*(char_names(field.dataType, field.name.lower()) for field in structs))  # type: ignore[arg-type]
+
+
+def triplet_chars(vertices: T.StructType, edges: T.StructType) -> set[Name]:
+    return char_names(vertices, "src") | char_names(edges, "edge") | char_names(vertices, "dst")
+
+
+def padding_ignored(expression: Any, names: Collection[Name]) -> Any:
+    """The expression itself, unless it compares one of these."""
+    if not names or not isinstance(text := as_text(expression), str):
+        return expression
+    try:
+        source = Source(text)
+    except SqlGraphError:
+        return expression  # Spark will say what is wrong with it.
+    operands = padded_operands(source, range(len(source.tokens)), lambda name: name in names)
+    for operand in reversed(operands):
+        start, end = source.tokens[operand.start].start, source.tokens[operand[-1]].end
+        text = f"{text[:start]}rtrim({text[start:end]}){text[end:]}"
+    return text if operands else expression
+
+
+def padded_operands(
+    source: Source,
+    span: range,
+    is_char: Callable[[Name], bool],
+    is_text: Callable[[int], bool] = lambda marker: False,
+) -> list[range]:
+    """In order, those of each comparison between CHAR values and constant text."""
+
+    def names_char(operand: range) -> bool:
+        return (name := _name(source, operand)) is not None and is_char(name)
+
+    def is_constant(operand: range) -> bool:
+        kinds = {at: "string" if source.key(at) == "STRING" else source.tokens[at].kind for at in operand}
+        return any(k == "string" or (k == "marker" and is_text(at)) for at, k in kinds.items()) and not any(
+            _may_be_a_column(source, at) for at in operand
+        )
+
+    found: set[range] = set()
+    for compared in _comparisons(source, span):
+        operands = [each for each in compared if each and source.key(each.start) != "NULL"]
+        is_padded = all(names_char(each) or is_constant(each) for each in operands)
+        if len(operands) > 1 and is_padded and any(map(names_char, operands)):
+            found.update(operands)
+    return sorted(found, key=lambda operand: operand.start)
+
+
+def _may_be_a_column(source: Source, at: int) -> bool:
+    is_called_or_a_type = source.key(at + 1) == "(" or {"AS", "COLLATE"} & {
+        source.key(at),
+        source.key(at - 1),
+    }
+    return source.is_name(at) and not is_called_or_a_type and not source.key(at)[:1].isdigit()
+
+
+def _name(source: Source, operand: range) -> Name | None:
+    while source.closing.get(operand.start) == operand[-1] and len(operand) > 2:
+        operand = operand[1:-1]
+    if not source.is_name(operand.start):
+        return None
+    first, *rest = (source.tokens[at] for at in operand)
+    match [token.text for token in rest]:
+        case []:
+            return (first.name.lower(),)
+        case [".", _]:
+            return first.name.lower(), rest[1].name.lower()
+        case ["[", field, "]"] if rest[1].kind == "string":
+            return first.name.lower(), field[1:-1].lower()
+    return None
+
+
+def _comparisons(source: Source, span: range) -> Iterator[list[range]]:
+    """The operands of each."""
+    opening = {end: start for start, end in source.closing.items()}
+
+    def after(start: int) -> range:
+        at = start
+        while at < span.stop and (at in source.closing or source.key(at) not in _BOUNDARIES):
+            at = source.closing.get(at, at) + 1
+        return range(start, at)
+
+    def before(stop: int) -> range:
+        stop -= source.key(stop - 1) == "NOT"
+        at = stop - 1
+        while at >= span.start and (at in opening or source.key(at) not in _BOUNDARIES):
+            at = opening.get(at, at) - 1
+        return range(at + 1, stop)
+
+    for at in span:
+        key = source.key(at)
+        if key in _OPERATORS and source.key(at - 1) not in _OPERATORS:
+            last = at
+            while source.key(last + 1) in (*_OPERATORS, "=>"):
+                last += 1
+            yield [before(at), after(last + 1)]
+        elif key == "DISTINCT" and source.key(at + 1) == "FROM":
+            yield [before(at - 1 - (source.key(at - 1) == "NOT")), after(at + 2)]
+        elif key == "BETWEEN":
+            yield [before(at), least := after(at + 1), after(least.stop + 1)]
+        elif key == "IN" and at + 1 in source.closing:
+            inside = range(at + 2, source.closing[at + 1])
+            commas = [each for each in source.outermost(inside) if source.key(each) == ","]
+            yield [before(at), *map(range, [inside.start, *(c + 1 for c in commas)], [*commas, inside.stop])]
+        elif key == "CASE" and source.key(at + 1) != "WHEN":
+            yield [after(at + 1), *(after(when + 1) for when in _branches(source, range(at + 1, span.stop)))]
+
+
+def _branches(source: Source, rest: range) -> Iterator[int]:
+    depth = 0
+    for at in source.outermost(rest):
+        depth += {"CASE": 1, "END": -1}.get(source.key(at), 0)
+        if depth < 0:
+            return
+        if not depth and source.key(at) == "WHEN":
+            yield at

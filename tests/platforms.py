@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pyspark
 import pytest
-from pyspark.errors import AnalysisException
 
 import sqlgraph as sg
+from benchmarks.platforms import restrictions
 from sqlgraph.spark import session
 from sqlgraph.spark.session import start_session
 
@@ -57,7 +57,8 @@ def start(platform, patch, scratch):
     patch.setenv("SPARK_TESTING", "1")  # The server then takes a free port.
     spark = start_session(remote="local[2]")
     if platform != "connect":
-        _restrict(spark, patch, local_checkpoints=platform == "restricted")
+        for restriction in restrictions(spark, local_checkpoints=platform == "restricted"):
+            patch.setattr(*restriction)
     return spark
 
 
@@ -105,35 +106,3 @@ def _cluster(patch, scratch):
     with pytest.MonkeyPatch.context() as starting:
         starting.chdir(scratch)  # Tests write to the driver's own working folder.
         return start_session(master="local-cluster[2,1,1024]")
-
-
-def _restrict(spark, patch, local_checkpoints):
-    """A simulation of what Databricks documents, and its users report, for serverless compute."""
-
-    def refuse(*arguments, **keywords):
-        raise AnalysisException(
-            "[NOT_SUPPORTED_WITH_SERVERLESS] This is not supported on serverless compute."
-        )
-
-    methods = [
-        "cache",
-        "persist",
-        "unpersist",
-        "checkpoint",
-        "createGlobalTempView",
-        "createOrReplaceGlobalTempView",
-    ]
-    for name in methods if local_checkpoints else [*methods, "localCheckpoint"]:
-        patch.setattr(type(spark.range(0)), name, refuse)
-    for name in ("cacheTable", "uncacheTable", "clearCache"):
-        patch.setattr(type(spark.catalog), name, refuse)
-    real_get = type(spark.conf).get
-
-    def get(conf, key, *default):
-        if not sys._getframe(1).f_globals["__name__"].startswith("sqlgraph"):
-            return real_get(conf, key, *default)
-        if key == "spark.sql.shuffle.partitions":
-            return "auto"
-        raise AnalysisException(f"[CONFIG_NOT_AVAILABLE] Configuration {key} is not available.")
-
-    patch.setattr(type(spark.conf), "get", get)

@@ -7,6 +7,7 @@ estimation in large networks" (2007).
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -24,6 +25,7 @@ from sqlgraph.errors import SqlGraphError, require_choice, require_count, requir
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, dependencies
+from sqlgraph.kernels.numbering import Positions
 from sqlgraph.kernels.sparse import pattern
 
 Way = Literal["out", "either"]
@@ -71,48 +73,42 @@ def betweenness_centrality(
     require_choice("direction", direction, get_args(Way))
     require_flag("normalized", normalized)
     with start(g, "betweenness_centrality", output, T.DoubleType()) as run:
-        sample = None
-        if samples is not None:
-            shuffled = run.reader.ids().orderBy(F.xxhash64(F.lit(int(seed)), "id"), "id")
-            sample = run.checkpoint(shuffled.limit(min(int(samples), _MOST_IN_A_LIMIT)))
-        sums = _Sums(sample, direction)
-        totals, size = run.compute(sums.steps, sums.in_arrays, reads_ids=True).toDF("id", "total"), sums.size
-        value = F.col("total") / (max((size - 1) * (size - 2), 1) if normalized else 1)
-        if samples is not None and sample is not None:
-            # A vertex lies on no path from itself, so a sampled one has been seen from one source fewer.
-            totals = totals.join(sample.select("id", F.lit(1).alias("own")), "id", "left")
-            value *= (size - 1) / F.greatest(min(int(samples), size) - F.coalesce("own", F.lit(0)), F.lit(1))
-        return run.vertex_result(totals.select("id", value))
+        sums = _Sums(samples and int(samples), int(seed), direction, normalized, run.reader.ids)
+        return run.vertex_result(run.compute(sums.steps, sums.in_arrays, reads_ids=True))
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Sums:
     """Each vertex's dependencies, added up over the sources."""
 
-    sample: DataFrame | None
+    samples: int | None
+    seed: int
     direction: Way
-    size: int = 0
-    """The number of vertices, once it is known."""
+    normalized: bool
+    ids: Callable[[], DataFrame]
 
     def steps(self, engine: Engine, graph: HeldGraph) -> Query:
         pairs = step("betweenness/pairs", arcs=arcs(graph, self.direction))
         ways, ids = graph.indexed(f"pairs {self.direction}", pairs, "src"), engine.keep(graph.ids())
-        sources = ids if self.sample is None else engine.keep(graph.among(self.sample))
-        totals, self.size = engine.keep(ids.select("id", "0D AS total")), ids.rows
+        sources = (
+            ids if self.samples is None else engine.keep(graph.among(self._sample(self.ids(), self.samples)))
+        )
+        totals = engine.keep(ids.select("id", "0D AS total"))
         batches = min(sources.rows, math.ceil(sources.rows * ids.rows / _MOST_ROWS_IN_A_BATCH))
         for batch in range(batches):
             reached = _search(engine, ways, sources.where(f"pmod(xxhash64(id), {batches}) = {batch}"))
             added = step("betweenness/add", totals=totals, reached=reached)
             totals = engine.keep(added, replacing=[totals, reached])
-        return totals
+        of_sources, of_others = self._scales(ids.rows, sources.rows)
+        return step(
+            "betweenness/scale", totals=totals, sources=sources, of_sources=of_sources, of_others=of_others
+        )
 
     def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame:
-        ways, totals, self.size = (
-            pattern(graph.size, *graph.arcs(self.direction)[:2]),
-            np.zeros(graph.size),
-            graph.size,
-        )
-        sources = np.arange(graph.size) if self.sample is None else np.sort(graph.positions(self.sample))
+        ways, totals = pattern(graph.size, *graph.arcs(self.direction)[:2]), np.zeros(graph.size)
+        sources: Positions = np.arange(graph.size)
+        if self.samples is not None:
+            sources = np.sort(graph.positions(self._sample(graph.values(totals).select("id"), self.samples)))
         entries = min(_MOST_ENTRIES_IN_A_LOCAL_BATCH, graph.memory_budget // BYTES_AN_ENTRY)
         at_a_time = max(1, entries // (graph.size + ways.nnz + 1))
         for first in range(0, len(sources), at_a_time):
@@ -120,7 +116,16 @@ class _Sums:
             if not np.isfinite(totals).all():
                 raise SqlGraphError(_OVERFLOW)
             progress.step(min(at_a_time, len(sources) - first))
-        return graph.values(totals)
+        of_sources, of_others = self._scales(graph.size, len(sources))
+        return graph.values(totals * np.where(np.isin(np.arange(graph.size), sources), of_sources, of_others))
+
+    def _sample(self, ids: DataFrame, count: int) -> DataFrame:
+        return ids.orderBy(F.xxhash64(F.lit(self.seed), "id"), "id").limit(min(count, _MOST_IN_A_LIMIT))
+
+    def _scales(self, size: int, sources: int) -> tuple[float, float]:
+        """A vertex lies on no path from itself, so a source has been seen from one source fewer."""
+        pairs = max((size - 1) * (size - 2), 1) if self.normalized else 1
+        return (size - 1) / max(sources - 1, 1) / pairs, (size - 1) / max(sources, 1) / pairs
 
 
 def _search(engine: Engine, ways: Query, sources: Query) -> Kept:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import random
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -27,7 +28,8 @@ from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.components import least_in_component
-from sqlgraph.kernels.louvain import Partition
+from sqlgraph.kernels.louvain import Level, Partition
+from sqlgraph.spark import machine
 
 _SHARE_THAT_MOVES = 0.5
 _LEAST_GAIN = 1e-4
@@ -115,7 +117,9 @@ def _tries(edges: int) -> int:
 
 def _find_in_arrays(graph: LocalGraph, progress: Progress, resolution: float, seed: int) -> DataFrame:
     weights, dice = graph.undirected_weights(), np.random.default_rng(seed % (1 << 64))
-    tries = [_unfolded(Partition(weights, resolution, dice), progress) for _ in range(_tries(len(graph.src)))]
+    with ThreadPoolExecutor(machine.cores()) as pool:  # SciPy releases the interpreter's lock.
+        levels = (Level(weights, resolution, dice, pool) for _ in range(_tries(len(graph.src))))
+        tries = [_unfolded(Partition(level), progress) for level in levels]
     labels = max(tries, key=lambda found: found.modularity).labels
     inside = labels[graph.src] == labels[graph.dst]
     # Splitting a community that has fallen apart can only raise the modularity.

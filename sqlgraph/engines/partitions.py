@@ -21,6 +21,8 @@ _log = logging.getLogger("sqlgraph")
 class Partitions:
     def __init__(self, reader: GraphReader, engine: SparkEngine) -> None:
         self._reader, self._engine = reader, engine
+        reader.given_vertices  # noqa: B018 - The user's own query runs with the user's own settings.
+        reader.work.planner.tune(reader.edges_to_read_once.rows)
 
     def blocks(self, values: int) -> BlockGraph | None:
         """None unless this many values for each vertex fit the client."""
@@ -35,14 +37,16 @@ class Partitions:
         if not may_run_kernels(reader):
             return None
         _log.info("%s runs kernels in partitions", work.name)
-        edges, partitions = reader.edges, work.planner.partitions(reader.edges.rows)
+        first = edges = reader.edges_to_read_once
+        # The fewer, the more each one shrinks. A sparse graph shrinks only once its parts meet.
+        partitions = work.options.partitions or work.planner.fewest_partitions(edges.rows)
         schema = T.StructType([T.StructField(end, reader.tables.id_type) for end in ENDS])
         while True:
             previous, edges = (
                 edges,
                 work.checkpoint(in_partitions(edges.df.coalesce(partitions), stars, schema)),
             )
-            if previous is not reader.edges:
+            if previous is not first:
                 work.release(previous)
             self._engine.report(edges.rows)
             fewer = work.planner.fewest_partitions(edges.rows)

@@ -1,4 +1,4 @@
-"""Reading a graph for one computation: each table once, with its keys checked in that scan."""
+"""Reading a graph for one computation: one version of each table, with its keys checked."""
 
 from __future__ import annotations
 
@@ -13,14 +13,18 @@ from pyspark.sql import functions as F
 
 from sqlgraph.caching.cache import Prepared, Structure, live_cache
 from sqlgraph.spark import settings
+from sqlgraph.spark.estimates import estimate_of
 from sqlgraph.spark.names import column
 from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.storage.planning import TINY_BYTES
 from sqlgraph.storage.stored import Metrics, Stored
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.validation import has_null_end
 from sqlgraph.tables.weights import Weight
 from sqlgraph.values.sizes import arrow_bytes, fixed_row_bytes
+
+_CHANGED = "The edges changed while they were read, and now have a NULL end or a bad weight."
 
 
 class GraphReader:
@@ -41,12 +45,8 @@ class GraphReader:
 
     @cached_property
     def edges(self) -> Stored:
-        columns, metrics = [column(name) for name in self._carry], {"null_ends": F.count_if(has_null_end())}
-        if self._weight is not None:
-            columns, metrics["bad_weights"] = [self._weight.value], F.count_if(self._weight.is_bad())
-            metrics["total_weight"] = F.sum("weight")
-        cached = self._cached_edges
-        rows = (self.tables.edges if cached is None else cached.df).select("src", "dst", *columns)
+        """A copy, which stays the same however often it is read."""
+        cached, rows, metrics = self._cached_edges, self._rows, self._metrics()
         edges = self._read(rows, metrics) if cached is None else self._measure_cached(cached, rows, metrics)
         if self.tables.check.enabled and edges.metrics.get("null_ends"):
             self.tables.check.edge_ends(edges.df)
@@ -60,6 +60,22 @@ class GraphReader:
         self.given_vertices  # noqa: B018 - The user's own query runs first, with the user's own settings.
         self.work.planner.tune(edges.rows)
         return edges
+
+    @cached_property
+    def edges_to_read_once(self) -> Stored:
+        """The same, but stored columns are measured where they lie. Whoever reads these must not `edges`."""
+        if "edges" in vars(self) or self._cached_edges is not None or self.client_edges is not None:
+            return self.edges
+        if (estimate := estimate_of(self._rows)) is None or not estimate.is_a_scan:
+            return self.edges
+        rows = self._rows.coalesce(1) if estimate.bytes <= TINY_BYTES else self._rows
+        found, weight = self.work.measured(rows, self._metrics()), self._weight
+        is_bad = has_null_end() if weight is None else has_null_end() | weight.is_bad()
+        if found.metrics["null_ends"] or found.metrics.get("bad_weights"):
+            return self.edges
+        if weight is not None and weight.unit(found.metrics["total_weight"]) != 1:
+            return self.edges
+        return replace(found, df=rows.where(F.assert_true(~is_bad, _CHANGED).isNull()))
 
     @cached_property
     def given_vertices(self) -> Stored | None:
@@ -86,19 +102,19 @@ class GraphReader:
             self._prepared[name] = build(self.work)
         return cast(Prepared, self._prepared[name])
 
-    def vertices(self) -> DataFrame:
-        """Every vertex, with its properties."""
-        return self.tables.completed(self.vertex_table(), self.edges.df, read_apart=True)
+    def vertices(self, endpoints: DataFrame | None = None) -> DataFrame:
+        """Every vertex, with its properties. `endpoints` is as in `GraphTables.completed`."""
+        return self._completed(self.vertex_table(), endpoints)
 
     def listed_ids(self) -> DataFrame:
         """The ids in the vertex table, which may lack some endpoints."""
         return self.vertex_table().select("id")
 
     def ids(self, endpoints: DataFrame | None = None) -> DataFrame:
-        """Every vertex's id. `endpoints` is as in `GraphTables.completed`."""
+        """The same without properties."""
         if self._cache is not None:
             return self._cache.vertices.df.select("id")
-        return self.tables.completed(self.listed_ids(), self.edges.df, read_apart=True, endpoints=endpoints)
+        return self._completed(self.listed_ids(), endpoints)
 
     @cached_property
     def client_edges(self) -> pa.Table | None:
@@ -112,17 +128,34 @@ class GraphReader:
         return None if weights is None else rows.select(["src", "dst"]).append_column("weight", weights)
 
     def fetched_edges(self) -> pa.Table:
-        """The same rows as `edges`, on the client."""
+        """The same rows as `edges_to_read_once`, on the client."""
         return self.downloaded_edges() if self.client_edges is None else self.client_edges
 
     def downloaded_edges(self) -> pa.Table:
         """The same from Spark, so with its types."""
-        return to_arrow(self.work.planner.tuned(self.edges.df))
+        return to_arrow(self.work.planner.tuned(self.edges_to_read_once.df))
 
     def refuse_null_keys(self) -> None:
         """Kernels cannot work around a NULL, so for them it is an error even with validate=False."""
         self.tables.check.edge_ends(self.edges.df)
         self.tables.check.vertex_ids(self.listed_ids())
+
+    @cached_property
+    def _rows(self) -> DataFrame:
+        columns = map(column, self._carry) if self._weight is None else [self._weight.value]
+        return (self.tables.edges if self._cached_edges is None else self._cached_edges.df).select(
+            "src", "dst", *columns
+        )
+
+    def _metrics(self) -> Metrics:
+        metrics = {"null_ends": F.count_if(has_null_end())}
+        if self._weight is not None:
+            metrics |= {"bad_weights": F.count_if(self._weight.is_bad()), "total_weight": F.sum("weight")}
+        return metrics
+
+    def _completed(self, vertices: DataFrame, endpoints: DataFrame | None) -> DataFrame:
+        edges = self.edges.df if endpoints is None else self.tables.edges
+        return self.tables.completed(vertices, edges, read_apart=True, endpoints=endpoints)
 
     def _read(self, rows: DataFrame, metrics: Metrics) -> Stored:
         own, whole = self.client_edges, self.tables.client_edges

@@ -78,7 +78,7 @@ class Run:
         self._recipe, self._task, self.tables = recipe, task, recipe.current()
         self._work = work = Workspace(self.tables.spark, options, task.name)
         self._translator = Translator(work.spark, has_own_steps=not task.expressions)
-        self._from_client: DataFrame | None = None
+        self._is_from_client = False
         if task.resumes and options.resume is not None:
             work.resume_folder = ResumeFolder(work.spark, options, task.name)
 
@@ -126,36 +126,36 @@ class Run:
         and give them back in their `leading_ids` columns, must say `reads_ids`.
         """
         with Progress(self._work.options, self._task.name, total) as progress:
-            self._from_client = self._on_client(steps, kernel, progress)
-            if self._from_client is not None:
-                return self._from_client
+            if (result := self._on_client(steps, kernel, progress)) is not None:
+                self._is_from_client = True
+                return result
             return self._in_spark(steps, progress, in_partitions, leading_ids, reads_ids)
 
     def local_graph(self) -> LocalGraph | None:
         """The graph as arrays, if the options allow that."""
         return LocalGraph.of(self.reader) if self._fits_the_client("local") else None
 
-    def checkpoint(self, df: DataFrame) -> DataFrame:
-        """Rows that Spark computes for whichever engine runs."""
-        return self._work.checkpoint(df).df
-
     def vertex_result(self, values: DataFrame) -> DataFrame:
         """The vertices plus `values`: each one's id, all of its properties or none, and the new columns."""
         work, vertices = self._work, self.reader.vertex_table()
-        # The client knows other ids by numbers, which only working data can translate.
-        is_constant = values is self._from_client and arrow_orders_like_spark(self.tables.id_type)
         if len(values.columns) == 1 + len(self._task.columns):
             values = values.toDF("id", *self._task.columns)
         if not set(vertices.columns) <= set(values.columns):
             result = work.result(self.tables.with_properties(values, vertices))
         else:
-            result = work.client_result(values) if is_constant else work.result(values)
+            result = self._lasting(values)
         self.tables.check.passed = True
         return self._padded(result, schema_of(self.tables.vertices).fields)
 
     def rows_result(self, rows: DataFrame) -> DataFrame:
         """The result of a computation that does not give one row for each vertex."""
-        return self._padded(self._work.result(rows.toDF(*self._task.columns)), [])
+        return self._padded(self._lasting(rows.toDF(*self._task.columns)), [])
+
+    def _lasting(self, rows: DataFrame) -> DataFrame:
+        """`rows` must read nothing but what `compute` gave."""
+        # The client knows other ids by numbers, which only working data can translate.
+        is_constant = self._is_from_client and arrow_orders_like_spark(self.tables.id_type)
+        return self._work.client_result(rows) if is_constant else self._work.result(rows)
 
     def _in_spark(
         self,
@@ -169,12 +169,13 @@ class Run:
         engine = SparkEngine(
             self._work, progress, None if self._work.resume_folder is None else Saver(reader)
         )
-        shortcut = in_partitions and in_partitions(
-            engine, SparkGraph(reader, engine), Partitions(reader, engine)
-        )
+        shortcut = None
+        if in_partitions is not None and self._work.options.engine == "auto":
+            shortcut = in_partitions(engine, SparkGraph(reader, engine), Partitions(reader, engine))
         if shortcut is not None:
-            self._from_client = shortcut.df if isinstance(shortcut, Frame) else None
+            self._is_from_client = type(shortcut) is Frame
             return engine.frame(shortcut)
+        reader.edges  # noqa: B018 - It tunes the queries that follow.
         numbering = None if reads_ids else Numbering.if_it_pays(reader)
         result = engine.frame(steps(engine, SparkGraph(reader, engine, numbering)))
         if numbering is None:
@@ -211,8 +212,10 @@ class Run:
                 log_choice(work, engine, "the option engine says so")
             return work.options.engine == "local"
         own, vertices = reader.client_edges, reader.given_vertices
-        edges = reader.edges.rows if own is None else len(own)
-        fetched = max(reader.edges.bytes if own is None else 0, vertices.bytes if vertices else 0)
+        edges = reader.edges_to_read_once.rows if own is None else len(own)
+        fetched = max(
+            reader.edges_to_read_once.bytes if own is None else 0, vertices.bytes if vertices else 0
+        )
         limit = exceeded_limit(work, edges, fetched, 0 if own is None else own.nbytes)
         reason = limit if work.resume_folder is None else _ONLY_SPARK_RESUMES
         log_choice(work, "sql" if reason else engine, reason or f"{edges:,} edges fit in the client's memory")

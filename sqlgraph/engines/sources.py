@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import pyarrow as pa
@@ -29,10 +30,12 @@ class Sources:
     def __init__(self, tables: GraphTables, given: Iterable[Any]) -> None:
         ids = source_ids(tables, given)
         self.described = sorted({repr(id) for id in ids})
-        rows = pa.table({"id": pa.array(ids, arrow_type(tables.id_type))})
-        self.df = (
-            from_arrow(tables.spark, rows).select(F.col("id").cast(spark_type(tables.id_type))).distinct()
-        )
+        self._tables, self.as_given = tables, pa.array(ids, arrow_type(tables.id_type))
+
+    @cached_property
+    def df(self) -> DataFrame:
+        rows = from_arrow(self._tables.spark, pa.table({"id": self.as_given})).coalesce(1)
+        return rows.select(F.col("id").cast(spark_type(self._tables.id_type))).distinct()
 
     def require_among(self, ids: DataFrame) -> None:
         for (missing,) in self.df.join(ids, "id", "left_anti").orderBy("id").limit(1).collect():

@@ -34,6 +34,7 @@ def least_in_component(
 def _least_by_scipy(size: int, src: Positions, dst: Positions, connection: Connection) -> Positions:
     # Booleans, because a count of parallel edges could wrap around to zero.
     adjacency = coo_matrix((np.ones(len(src), bool), (src, dst)), shape=(size, size))
-    _, labels = connected_components(adjacency.tocsr(), connection=connection)
-    _, first = np.unique(labels, return_index=True)
-    return first.astype(np.int32)[labels]
+    count, labels = connected_components(adjacency.tocsr(), connection=connection)
+    least = np.full(count, size, np.int32)
+    np.minimum.at(least, labels, np.arange(size, dtype=np.int32))
+    return np.asarray(least[labels])

@@ -11,6 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sqlgraph.kernels.text_order import is_text, text_order
+
 Positions = NDArray[np.signedinteger[Any]]
 
 MOST_BYTES_IN_AN_ARRAY = (1 << 31) - 2
@@ -29,12 +31,8 @@ def number_vertices(
     kind = _LARGE_TYPES.get(keys.type, keys.type) if keys.nbytes > MOST_BYTES_IN_AN_ARRAY else keys.type
     with ThreadPoolExecutor(threads) as pool:  # Arrow releases the interpreter's lock.
         (sources, src_at), (targets, dst_at) = pool.map(_encoded, (src.cast(kind), dst.cast(kind)))
-    distinct, at = _encoded(pa.chunked_array([sources, targets, *ids.cast(kind).chunks], kind))
-    order = pc.sort_indices(distinct).to_numpy()
-    position = np.empty(len(order), np.int32)
-    position[order] = np.arange(len(order), dtype=np.int32)
-    position = _looked_up(position, at)
-    return distinct.take(order), _looked_up(position, src_at), _looked_up(position[len(sources) :], dst_at)
+    distinct, position = _ranked(pa.concat_arrays([sources, targets, *ids.cast(kind).chunks]))
+    return distinct, _looked_up(position, src_at), _looked_up(position[len(sources) :], dst_at)
 
 
 def positions_among(ids: pa.Array, some: pa.Array) -> Positions:
@@ -42,6 +40,19 @@ def positions_among(ids: pa.Array, some: pa.Array) -> Positions:
     if pa.types.is_integer(ids.type):
         return np.asarray(np.searchsorted(ids.to_numpy(), some.to_numpy()), np.int32)
     return np.asarray(pc.index_in(some, value_set=ids.cast(some.type)).to_numpy())
+
+
+def _ranked(keys: pa.Array) -> tuple[pa.Array, Positions]:
+    """The distinct keys in order, and where each key stands among them."""
+    position = np.empty(len(keys), np.int32)
+    if is_text(keys.type) and len(keys):
+        order, is_new = text_order(keys)
+        position[order] = np.cumsum(is_new) - 1
+        return keys.take(order[is_new]), position
+    distinct, at = _encoded(pa.chunked_array([keys]))
+    order = pc.sort_indices(distinct).to_numpy()
+    position[order] = np.arange(len(order))
+    return distinct.take(order), _looked_up(position, at)
 
 
 def _encoded(keys: pa.ChunkedArray) -> tuple[pa.Array, pa.ChunkedArray]:

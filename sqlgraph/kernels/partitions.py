@@ -27,13 +27,13 @@ _ROWS_IN_A_BATCH = 1 << 16
 def stars(edges: Batches) -> Iterator[pa.RecordBatch]:
     """An edge from each endpoint to the least one that these edges connect it to."""
     found: list[pa.RecordBatch] = []
-    for block in _blocks(edges):
+    for block in _blocks(edges, found):
         src, dst = (
             pa.chunked_array([*block[end].chunks, *(batch[end] for batch in found)]) for end in ("src", "dst")
         )
         ids, from_numbers, to_numbers = number_vertices(src.slice(0, 0), src, dst)
         least = ids.take(least_in_component(len(ids), from_numbers, to_numbers))
-        found = [
+        found[:] = [
             pa.record_batch([column.cast(src.type) for column in batch.columns], ["src", "dst"])
             for batch in pa.table({"src": ids, "dst": least}).to_batches(_ROWS_IN_A_BATCH)
         ]
@@ -128,13 +128,16 @@ def _split(receivers: Positions, pieces: int) -> Sequence[Positions | slice]:
     return np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
 
 
-def _blocks(batches: Batches) -> Iterator[pa.Table]:
-    """So that a worker's memory does not depend on the size of its partition."""
+def _blocks(batches: Batches, carried: Sequence[pa.RecordBatch] = ()) -> Iterator[pa.Table]:
+    """So that a worker's memory does not depend on the size of its partition.
+
+    A block is no smaller than what is `carried` over to it, or that would be worked on too often.
+    """
     pending, size = [], 0
     for batch in filter(len, batches):
         pending.append(batch)
         size += batch.nbytes
-        if size >= _MOST_BYTES_IN_A_BLOCK:
+        if size >= _MOST_BYTES_IN_A_BLOCK and size >= sum(rows.nbytes for rows in carried):
             yield pa.Table.from_batches(pending)
             pending, size = [], 0
     if pending:

@@ -22,6 +22,7 @@ from sqlgraph.spark.interrupts import ctrl_c_deferred
 from sqlgraph.spark.names import distinct_plan, unique_name
 from sqlgraph.spark.transfer.shipping import in_partitions
 
+_MOST_CORES = 100_000
 _LASTING_REFUSAL = re.compile(
     r"(?i)not[ _](supported|implemented|allowed)|unsupported|permission|no module named|cannot run program"
     r"|PYTHON_VERSION_MISMATCH|(PATH|VIEW)_NOT_FOUND|FILE_NOT_EXIST|FileNotFound"
@@ -102,6 +103,12 @@ def shares_client_disk(spark: SparkSession) -> bool:
         beside = f"file:/{{{literal_path(marker).removeprefix('file:/')},dev/null}}"
         path = beside if os.name == "posix" and "," not in str(marker) else literal_path(marker)
         return [row[0] for row in spark.read.text(path).collect()] == [token]
+
+
+def cores(spark: SparkSession) -> int:
+    """How many tasks can run at once just now. A range has a partition for each."""
+    last = spark.range(_MOST_CORES).where(f"id = {_MOST_CORES - 1}").select(F.spark_partition_id())
+    return int(last.collect()[0][0]) + 1
 
 
 def literal_path(path: Path) -> str:

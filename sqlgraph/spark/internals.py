@@ -199,6 +199,19 @@ def analysed_plan_text(df: DataFrame) -> str | None:
     return None
 
 
+def costed_plan_text(df: DataFrame) -> str | None:
+    """What `explain("cost")` would print of the optimised plan. Catching that would silence other threads."""
+    source: Any = df
+    with suppress(*_UNAVAILABLE):
+        text = (
+            source._explain_string(mode="cost")
+            if is_connect(df)
+            else df._jdf.queryExecution().stringWithStats()
+        )
+        return str(text).partition("== Optimized Logical Plan ==\n")[2].partition("\n== Physical")[0]
+    return None
+
+
 def schema_tree(df: DataFrame) -> str:
     """What `printSchema` would print, on a Spark 3.5 Connect client."""
     with suppress(AttributeError, TypeError):
@@ -206,12 +219,6 @@ def schema_tree(df: DataFrame) -> str:
     with redirect_stdout(io.StringIO()) as printed:
         df.printSchema()
     return printed.getvalue()
-
-
-def parallelism(spark: SparkSession) -> int | None:
-    with suppress(*_UNAVAILABLE):
-        return spark.sparkContext.defaultParallelism
-    return None
 
 
 def delete_folder(spark: SparkSession, folder: str) -> bool:

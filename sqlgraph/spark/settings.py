@@ -25,11 +25,6 @@ def setting(spark: SparkSession, key: str) -> str | None:
         return None
 
 
-def parallelism(spark: SparkSession) -> int:
-    """How many tasks can run at once, or the best guess at it."""
-    return internals.parallelism(spark) or _number(spark, "spark.sql.shuffle.partitions", 200)
-
-
 def max_result_bytes(spark: SparkSession) -> float:
     """The most that the driver will collect."""
     size = re.fullmatch(r"(\d+)([kmgtp]?)b?", (setting(spark, "spark.driver.maxResultSize") or "").lower())

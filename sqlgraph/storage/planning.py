@@ -10,13 +10,14 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.options import Options
-from sqlgraph.spark import settings
+from sqlgraph.spark import capabilities, settings
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.tuning import Tuning
 
 _FEWEST_ROWS_IN_A_PARTITION = 100_000
 _MOST_ROWS_IN_A_PARTITION = 5_000_000
 _USUAL_ROW_BYTES = 64
+_MOST_BYTES_FOR_ONE_TASK = 16 << 20
 TINY_BYTES = 1 << 20
 FEW_PARTITIONS = 4
 """Up to this many, a vertex has enough edges in each that their partial results are worth combining."""
@@ -67,19 +68,35 @@ class Planner:
 
     def peer(self, df: DataFrame, size: int) -> DataFrame:
         """The same where the other side is as small, or partitioned already, so a broadcast saves little."""
+        if not capabilities.can_replan(self._spark):
+            return self.lookup(df, size)
         return df.hint("broadcast" if self.is_tiny(size) else "shuffle_hash")
 
     def partitions(self, rows: int) -> int:
         """Enough to keep the cluster busy and each partition in memory, and no more: tasks cost time."""
         if self._options.partitions is not None:
             return int(self._options.partitions)
-        cores, fewest = settings.parallelism(self._spark), self.fewest_partitions(rows)
+        if rows < 2 * _FEWEST_ROWS_IN_A_PARTITION:
+            return 1
+        cores, fewest = self._cores, self.fewest_partitions(rows)
         if fewest > cores:  # The last wave of tasks should fill the cores too.
             return cores * math.ceil(fewest / cores)
         return max(fewest, min(cores, rows // _FEWEST_ROWS_IN_A_PARTITION))
 
     def fewest_partitions(self, rows: int) -> int:
         return max(1, math.ceil(rows / _MOST_ROWS_IN_A_PARTITION))
+
+    @property
+    def has_one_partition(self) -> bool:
+        return self._shuffle_partitions() == 1
+
+    def suits_one_task(self, stored: Stored) -> bool:
+        small = stored.bytes <= _MOST_BYTES_FOR_ONE_TASK and stored.rows < 2 * _FEWEST_ROWS_IN_A_PARTITION
+        return small and self._options.partitions is None
+
+    @cached_property
+    def _cores(self) -> int:
+        return capabilities.cores(self._spark)
 
     @cached_property
     def _tuning(self) -> Tuning:

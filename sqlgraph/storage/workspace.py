@@ -18,6 +18,7 @@ from pyspark.sql.types import StructType
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.options import Options
 from sqlgraph.spark import capabilities, cleanup, internals, settings
+from sqlgraph.spark.estimates import is_misjudged
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
@@ -134,7 +135,9 @@ class Workspace:
         return cached.df
 
     def lazy_cache(self, df: DataFrame) -> LazyCache:
-        if not capabilities.can_persist(self.spark):
+        # Adaptive execution hides that a cache has one partition, and would shuffle it.
+        is_better_cut = self.planner.has_one_partition and not capabilities.can_replan(self.spark)
+        if is_better_cut or not capabilities.can_persist(self.spark):
             return LazyCache(self.checkpoint(df).df, None)
         cached, _ = self._persist(df)
         return LazyCache(cached, lambda: self.planner.tuned(cached).count())
@@ -191,9 +194,10 @@ class Workspace:
 
     def client_result(self, df: DataFrame) -> DataFrame:
         """The same for rows that came from the client."""
-        has_files = self._storage is not None or any(stored.name for stored in self._borrowed)
-        constant = None if has_files else self.constant(df)
-        return self.result(df) if constant is None else constant
+        has_files = self.options.checkpoint_dir is not None or self.options.checkpoint in ("files", "table")
+        if has_files:
+            return self.result(df)
+        return df if (constant := self.constant(df)) is None else constant
 
     def release(self, stored: Stored) -> None:
         stored.require_whole()
@@ -246,20 +250,29 @@ class Workspace:
             # A user's large table would be shuffled to match the few partitions of a result.
             leaf = internals.replanned_checkpoint(local, self.planner.keeps_partitioning and not is_result)
             return self._measure(leaf.toDF(*df.columns), release, metrics)
+        # Connect analyses a query anew for each request, with new random numbers. So fix the rows first.
+        fixed = internals.local_checkpoint(df, eager=False)
+        stored = self._measure(fixed, self.at_close(lambda: None), metrics)
+        if is_result:
+            return stored
+        if self.planner.suits_one_task(stored):
+            stored.df = fixed.coalesce(1).limit(stored.rows)
+        elif is_misjudged(fixed, stored.bytes):
+            return self._estimated_anew(stored)
+        return stored
+
+    def _estimated_anew(self, stored: Stored) -> Stored:
+        fixed = stored.df
         if capabilities.can_persist(self.spark):
-            # Connect analyses a query anew for each request, with new random numbers. So fix the rows first.
-            fixed = internals.local_checkpoint(df, eager=False)
             # Without new names, Spark fails to cache a checkpoint of rows that a join has sorted.
             cached, release = self._persist(
-                fixed.toDF(*[f"fixed_{name}" for name in positional(len(df.columns))])
+                fixed.toDF(*[f"fixed_{name}" for name in positional(len(fixed.columns))])
             )
-            cached = cached.toDF(*df.columns)
-            stored = self._measure(cached, self.at_close(lambda: None), metrics)
-            stored.df = internals.local_checkpoint(cached)
+            cached.count()
+            stored.df = internals.local_checkpoint(cached.toDF(*fixed.columns))
             self._release_now(release)
-            return stored
-        stored = self._measure(internals.local_checkpoint(df), self.at_close(lambda: None), metrics)
-        stored.df = stored.df.limit(stored.rows)
+        else:
+            stored.df = fixed.limit(stored.rows)
         return stored
 
     def _write(self, df: DataFrame, metrics: Metrics | None, storage: Storage, is_result: bool) -> Stored:

@@ -11,6 +11,7 @@ from sqlgraph.kernels import numbering, paths
 from sqlgraph.kernels.betweenness import dependencies
 from sqlgraph.kernels.cores import core_numbers
 from sqlgraph.kernels.sparse import pattern, undirected_pattern
+from sqlgraph.kernels.text_order import text_order
 from sqlgraph.kernels.triangles import links_among_neighbours
 
 pytestmark = pytest.mark.spark_free
@@ -75,3 +76,15 @@ def test_numbering(names, columns, most_bytes):
     expected = sorted({key for values in keys for key in values.to_pylist()})
     assert ids.to_pylist() == expected
     assert [[expected[at] for at in end] for end in ends] == [values.to_pylist() for values in keys[1:]]
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(["", "shared/"]),
+    st.lists(st.lists(st.sampled_from(["\0", "a", "é", "12345678"]), max_size=4), min_size=1),
+)
+def test_text_is_ordered_as_its_bytes_are(start, parts):
+    texts = [start + "".join(each) for each in parts]
+    order, is_new = text_order(pa.array(["not in the slice", *texts]).slice(1))
+    assert [texts[at] for at in order] == sorted(texts)
+    assert [texts[at] for at in order[is_new]] == sorted(set(texts))

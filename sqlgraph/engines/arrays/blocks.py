@@ -46,8 +46,8 @@ class BlockGraph(VertexIndex):
         """None unless this many values for each vertex fit the client, and a broadcast."""
         listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
         if not (
-            reader.edges.rows
-            and _fits(reader, max(listed, reader.edges.rows // _RARE_MEAN_DEGREE, 1), 0, values)
+            reader.edges_to_read_once.rows
+            and _fits(reader, max(listed, reader.edges_to_read_once.rows // _RARE_MEAN_DEGREE, 1), 0, values)
             and may_run_kernels(reader)
         ):
             return None
@@ -100,7 +100,7 @@ class BlockGraph(VertexIndex):
 
     def _steps(self, work: Workspace, direction: str) -> DataFrame:
         # Unless its in-edges lie together, every partition may answer for every vertex.
-        partitions = self._reader.work.planner.partitions(self._reader.edges.rows)
+        partitions = self._reader.work.planner.partitions(self._reader.edges_to_read_once.rows)
         pieces = 1 if partitions <= FEW_PARTITIONS else _PIECES_IN_A_PARTITION * partitions
         divisor = self._divisor if self._is_weighted else None
         steps = in_partitions(
@@ -111,9 +111,11 @@ class BlockGraph(VertexIndex):
 
 def may_run_kernels(reader: GraphReader) -> bool:
     """Whether a computation that is not local may use NumPy and SciPy on the executors."""
-    if reader.work.options.engine != "auto" or reader.work.resume_folder is not None:
+    if reader.work.resume_folder is not None:
         return False
-    if not arrow_orders_like_spark(reader.tables.id_type) or reader.edges.metrics.get("null_ends"):
+    if not arrow_orders_like_spark(reader.tables.id_type) or reader.edges_to_read_once.metrics.get(
+        "null_ends"
+    ):
         return False
     if not capabilities.can_run_kernels(reader.work.spark):
         _log.info(
@@ -126,7 +128,10 @@ def may_run_kernels(reader: GraphReader) -> bool:
 def _packed(reader: GraphReader, work: Workspace) -> Stored:
     id_type = reader.tables.id_type.simpleString()
     schema = f"ids array<{id_type}>, out_weights array<double>, src binary, dst binary, weights binary"
-    blocks = in_partitions(reader.edges.df, kernel.packed, schema)
+    edges = reader.edges_to_read_once
+    blocks = in_partitions(
+        edges.df.coalesce(reader.work.planner.partitions(edges.rows)), kernel.packed, schema
+    )
     return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
 
 

@@ -29,18 +29,17 @@ class VertexIndex:
 
     def positions(self, ids: DataFrame) -> Positions:
         """The numbers of these ids, or -1 for those that the graph does not have."""
-        found = pc.index_in(
-            to_arrow(translated(ids, "id", self._numbers, "id", "number"))["id"].cast(self.ids.type),
-            value_set=self.ids,
-        )
-        return np.asarray(found.fill_null(-1).to_numpy())
+        return self._found(to_arrow(translated(ids, "id", self._numbers, "id", "number"))["id"])
+
+    def _found(self, ids: pa.Array) -> Positions:
+        return np.asarray(pc.index_in(ids.cast(self.ids.type), value_set=self.ids).fill_null(-1))
 
     def sources(self, sources: Sources) -> Positions:
         """Their numbers in order, or an error if one of them is no vertex."""
-        positions = self.positions(sources.df)
+        positions = self._found(sources.as_given) if self._numbers is None else self.positions(sources.df)
         if np.any(positions < 0):
             sources.require_among(self.values(np.zeros(self.size)))
-        return np.sort(positions)
+        return np.unique(positions)
 
     def values(self, values: NDArray[Any]) -> DataFrame:
         """A DataFrame of each vertex's id and its value."""

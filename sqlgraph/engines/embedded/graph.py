@@ -60,7 +60,8 @@ class EmbeddedGraph(HeldGraph):
             every = self._listed.select("id", {name: Ref(name) for name in read}).union(every)
         if self._engine.can_translate(query := every.select("id", values)):
             return query
-        return Frame(Frames(tables.spark).of(Frame(self._reader.vertices()).select("id", values)))
+        rows = self._reader.vertices(self._engine.result(self._missing))
+        return Frame(Frames(tables.spark).of(Frame(rows).select("id", values)))
 
     def among(self, ids: DataFrame) -> Query:
         return Frame(ids)
@@ -68,7 +69,7 @@ class EmbeddedGraph(HeldGraph):
     def sources(self, sources: Sources) -> Query:
         wanted = Sized(sources.df, len(sources.described) * BYTES_A_SOURCE, "measured")
         if self._engine.rows(step("engines/missing_ids", ids=wanted, listed=self.ids()).limit(1)):
-            sources.require_among(self._reader.ids())
+            sources.require_among(self._engine.result(self.ids()))
         return wanted
 
     def prepared(self, name: str, query: Query) -> Kept:

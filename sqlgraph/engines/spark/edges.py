@@ -11,6 +11,7 @@ from sqlgraph.caching.cache import Prepared
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.engines.spark.numbers import Numbering
 from sqlgraph.storage.planning import FEW_PARTITIONS
+from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.schemas import schema_of
 
@@ -19,8 +20,12 @@ class Edges:
     def __init__(self, reader: GraphReader, numbering: Numbering | None) -> None:
         self._reader, self._prefix = reader, "" if numbering is None else "numbered "
         self.work, self.placement = reader.work, reader.tables.placement
-        self.stored = reader.edges if numbering is None else numbering.edges
+        self._numbering = numbering
         self._are_the_caches = numbering is None and reader.structure is not None
+
+    @property
+    def stored(self) -> Stored:
+        return self._reader.edges if self._numbering is None else self._numbering.edges
 
     @property
     def partitions(self) -> int:

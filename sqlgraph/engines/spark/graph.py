@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
@@ -24,7 +25,12 @@ class SparkGraph(HeldGraph):
     def __init__(self, reader: GraphReader, engine: SparkEngine, numbering: Numbering | None = None) -> None:
         self._reader, self._engine, self._numbering = reader, engine, numbering
         self._edges, self._planner = Edges(reader, numbering), reader.work.planner
-        self.edges, self.is_weighted = SparkKept(self._edges.stored), reader.is_weighted
+        self.is_weighted = reader.is_weighted
+
+    @cached_property
+    def edges(self) -> Kept:  # type: ignore[override]
+        """Kernels in partitions need no such copy."""
+        return SparkKept(self._edges.stored)
 
     def ids(self, endpoints: Query | None = None) -> Query:
         if self._numbering is not None:
@@ -71,4 +77,5 @@ class SparkGraph(HeldGraph):
 
     def _estimated(self, df: DataFrame) -> Query:
         vertices = self._reader.given_vertices
-        return Sized(df, self._edges.stored.bytes + (vertices.bytes if vertices else 0), "estimated")
+        edges = self._reader.edges_to_read_once if self._numbering is None else self._numbering.edges
+        return Sized(df, edges.bytes + (vertices.bytes if vertices else 0), "estimated")

@@ -64,6 +64,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check igraph networkit
 	$(BIN)/python -m benchmarks $(ARGS)
 
 pins: $(READY)

@@ -6,20 +6,33 @@ import tempfile
 
 import pyspark
 
-from benchmarks import inputs, kernels, large, patterns, peers, programs, shuffles, supersteps, variations
+from benchmarks import (
+    inputs,
+    kernels,
+    large,
+    patterns,
+    peers,
+    platforms,
+    programs,
+    shuffles,
+    supersteps,
+    tables,
+    variations,
+)
 from benchmarks.memory import free_everything
 from sqlgraph.spark import machine
-from sqlgraph.spark.session import default_session
 
 REPORTS = {
+    "connect": tables.connect,
+    "floors": tables.floors,
+    "libraries": tables.libraries,
+    "jobs": tables.jobs,
     "programs": programs.report,
     "tenfold-programs": programs.tenfold,
     "kernels": kernels.report,
     "supersteps": supersteps.report,
     "patterns": patterns.report,
     "strings": variations.strings,
-    "heavy-strings": variations.heavy_strings,
-    "untuned": variations.untuned,
     "star": variations.star,
     "tenfold": variations.tenfold,
     "shuffles": shuffles.report,
@@ -33,20 +46,17 @@ def main():
         "cases",
         nargs="*",
         default=[*peers.CASES, *REPORTS],
-        help=f"such as rmat20:pagerank, or {', '.join(REPORTS)}",
+        help=f"such as rmat20:components, or {', '.join(REPORTS)}",
     )
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    spark = default_session()
-    heap = spark.conf.get("spark.driver.memory")
-    print(
-        f"Spark {pyspark.__version__}, {machine.cores()} cores, heap {heap}, medians of {arguments.repeats}"
-    )
     # Nothing can be timed once GraphX has been given up.
     cases = sorted(
         arguments.cases, key=lambda case: case not in REPORTS and bool(peers.work_of(case).give_up_after)
     )
     with tempfile.TemporaryDirectory() as folder:
+        spark = platforms.start(folder)
+        print(f"Spark {pyspark.__version__}, {machine.cores()} cores, medians of {arguments.repeats}")
         input_of = functools.cache(lambda name: inputs.write(name, folder))
         for case in cases:
             free_everything(spark)

@@ -33,6 +33,13 @@ def pagerank(size, src, dst, iterations=None, tol=1e-6):
     return ranks
 
 
+def best_modularity(src, dst):
+    networkit, graph = _networkit(max(src.max(), dst.max()) + 1, src, dst)
+    return networkit.community.Modularity().getQuality(
+        networkit.community.PLM(graph, True).run().getPartition(), graph
+    )
+
+
 def _networkit(size, src, dst, simple=False, directed=False):
     import networkit
 

@@ -1,6 +1,7 @@
 """Classic Spark, Connect and a restricted client, as sessions of one JVM that has default settings."""
 
 import contextlib
+import functools
 import os
 import socket
 import sys
@@ -12,6 +13,7 @@ from pyspark.sql import SparkSession
 from sqlgraph.spark.transfer.arrow import pandas_doubts_ignored
 
 _LOOPBACK = "127.0.0.1"
+_PORT = "spark.connect.grpc.binding.port"
 _REFUSED = (
     "cache",
     "persist",
@@ -22,44 +24,49 @@ _REFUSED = (
 )
 
 
-class Platforms:
-    def __init__(self, folder, heap="8g"):
-        with socket.create_server((_LOOPBACK, 0)) as free:
-            port = free.getsockname()[1]
-        os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
-        settings = {
-            "spark.driver.memory": heap,
-            "spark.driver.host": _LOOPBACK,
-            "spark.driver.bindAddress": _LOOPBACK,
-            "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
-            "spark.connect.grpc.binding.address": _LOOPBACK,
-            "spark.connect.grpc.binding.port": port,
-            "spark.sql.warehouse.dir": f"{folder}/warehouse",
-            "spark.ui.enabled": "false",
-            "spark.ui.showConsoleProgress": "false",
-        }
-        with pandas_doubts_ignored():
-            self.classic = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
-            self.classic.sparkContext.setLogLevel("OFF")
-            from pyspark.sql.connect.session import SparkSession as Client
+def start(folder, heap="8g"):
+    """The classic session. Its JVM also serves Connect."""
+    with socket.create_server((_LOOPBACK, 0)) as free:
+        port = free.getsockname()[1]
+    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    settings = {
+        "spark.driver.memory": heap,
+        "spark.driver.host": _LOOPBACK,
+        "spark.driver.bindAddress": _LOOPBACK,
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.address": _LOOPBACK,
+        _PORT: port,
+        "spark.sql.warehouse.dir": f"{folder}/warehouse",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+    }
+    spark = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
+    spark.sparkContext.setLogLevel("OFF")
+    return spark
 
-            self._clients = {
-                name: Client.builder.remote(f"sc://{_LOOPBACK}:{port}").create()
-                for name in ("Connect", "restricted")
-            }
 
-    @contextlib.contextmanager
-    def on(self, platform):
-        if platform == "classic":
-            yield self.classic
-            return
-        spark = self._clients[platform]
-        with contextlib.ExitStack() as stack:
-            # PySpark's functions build Connect's Columns while this is set.
-            stack.enter_context(mock.patch.dict(os.environ, SPARK_CONNECT_MODE_ENABLED="1"))
-            for kind, name, stand_in in restrictions(spark) if platform == "restricted" else ():
-                stack.enter_context(mock.patch.object(kind, name, stand_in))
-            yield spark
+@contextlib.contextmanager
+def on(classic, platform):
+    """The session of "classic", "Connect" or "restricted"."""
+    if platform == "classic":
+        yield classic
+        return
+    spark = _client(classic.conf.get(_PORT), platform)
+    with contextlib.ExitStack() as stack:
+        # PySpark's functions build Connect's Columns while this is set.
+        stack.enter_context(mock.patch.dict(os.environ, SPARK_CONNECT_MODE_ENABLED="1"))
+        for restriction in restrictions(spark) if platform == "restricted" else ():
+            stack.enter_context(mock.patch.object(*restriction))
+        yield spark
+
+
+@functools.cache
+def _client(port, platform):
+    """One for each platform, since sqlgraph remembers what a session allows."""
+    with pandas_doubts_ignored(), mock.patch.dict(os.environ):
+        from pyspark.sql.connect.session import SparkSession as Client
+
+        return Client.builder.remote(f"sc://{_LOOPBACK}:{port}").create()
 
 
 def restrictions(spark, local_checkpoints=True):

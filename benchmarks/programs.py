@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import csv, parquet
+from pyarrow import parquet
 
 import sqlgraph as sg
 from benchmarks import graphx
@@ -36,7 +36,7 @@ def tenfold(spark, input_of, repeats):
         "PageRank": (("rmat17", "tenfold17"), lambda g: WORK["pregel"].ours(g, None)),
     }
     for name, (inputs, work) in works.items():
-        contenders = {size: _ours(spark, _table(input_of(size)), work, lambda _: None) for size in inputs}
+        contenders = {size: _ours(spark, input_of(size).table, work, lambda _: None) for size in inputs}
         in_turn(spark, {inputs[0]: contenders[inputs[0]]}, 1)
         small, large = in_turn(spark, contenders, repeats).values()
         ratios = large.seconds / small.seconds, large.python_bytes / small.python_bytes
@@ -52,7 +52,7 @@ _WITHOUT_WARM_UP = ("GraphX's distances", "the Spark engine")
 
 def _tree(spark, input_of):
     given = input_of("deep1")
-    path = _table(given)
+    path = given.table
 
     def their_levels(vertices):
         return pd.Series({id: hops for (id, _), hops in graphx.distances(vertices).items()})
@@ -75,7 +75,7 @@ def _tree(spark, input_of):
 
 def _pagerank(spark, input_of):
     given, work = input_of("rmat18"), WORK["pregel"]
-    path = _table(given)
+    path = given.table
     contenders = {
         "GraphX": Contender(lambda _: work.theirs(work.load(spark, given.path), None), work.their_answer),
         "pregel: PageRank": _ours(
@@ -152,15 +152,6 @@ def _levels(g, root):
     return g.pregel(
         {"level": f"if(id = {root}, 0, NULL)"}, to_src=sent, agg="min(msg)", update={"level": "msg"}
     )
-
-
-def _table(given):
-    path = given.path.with_suffix(".parquet")
-    rows = csv.read_csv(
-        given.path, csv.ReadOptions(column_names=["src", "dst"]), csv.ParseOptions(delimiter=" ")
-    )
-    parquet.write_table(rows, path)
-    return path
 
 
 def _ours(spark, path, work, answer=lambda df: by_key(df, None)):

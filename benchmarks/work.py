@@ -7,7 +7,7 @@ import pandas as pd
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from benchmarks import floors, graphx
+from benchmarks import by_hand, graphx
 from benchmarks.graphx import GraphX
 from sqlgraph.spark import machine
 from sqlgraph.spark.transfer.arrow import to_arrow
@@ -18,24 +18,22 @@ def by_key(result, graph):
     return to_arrow(result).to_pandas().set_index(keys)[value]
 
 
-def loaded(spark, work, given, engine, reader):
-    """The engine "tenth" is auto, on a client that has room for a tenth of the edges."""
-    options = {"local_max_edges": given.edges // 10} if engine == "tenth" else {"engine": engine}
-    return sg.read_edges(given.path, columns=work.columns, reader=reader, spark=spark).with_options(**options)
+def loaded(spark, given, engine):
+    """The engine "outgrown" is auto, on a client that has room for a tenth of the edges."""
+    options = {"local_max_edges": given.edges // 10} if engine == "outgrown" else {"engine": engine}
+    return sg.Graph.from_edges(spark.read.parquet(given.table)).with_options(**options)
 
 
 @dataclass(frozen=True)
 class Work:
     ours: Callable
     """From a Graph and the input's sources."""
-    theirs: Callable
+    theirs: Callable | None = None
     """From a GraphX and the same."""
-    their_answer: Callable | None
+    their_answer: Callable | None = None
     """None where GraphX is no reference. Then our engines must agree with each other."""
     our_answer: Callable = by_key
-    by_scipy: Callable | None = None
     load: Callable = lambda spark, path: GraphX(spark, path, machine.cores())
-    columns: tuple | None = None
     give_up_after: int | None = None
     """Seconds to wait for GraphX, where hubs make its work quadratic. It then runs once, and last."""
 
@@ -50,6 +48,15 @@ def _fit(model, graph):
     error, spread = rows.agg(F.avg(F.pow(rows.rating - rows.prediction, 2)), F.var_pop("rating")).first()
     if not error < spread / 2:
         raise SystemExit(f"SVD++ leaves a squared error of {error}, where the mean rating leaves {spread}.")
+
+
+def _communities(found, graph):
+    """A heuristic has no one answer, so it must come near NetworKit's modularity."""
+    rows = to_arrow(graph.edges)
+    ends = [rows[end].to_numpy() for end in ("src", "dst")]
+    own, theirs = sg.modularity(graph.join_vertices(found), "community"), by_hand.best_modularity(*ends)
+    if own < 0.9 * theirs:
+        raise SystemExit(f"Louvain reaches a modularity of {own}, and NetworKit {theirs}.")
 
 
 def _pagerank_by_pregel(graph, sources):
@@ -74,46 +81,46 @@ WORK = {
         lambda g, _: sg.connected_components(g),
         lambda g, _: g.components(),
         _values(int),
-        by_scipy=floors.components,
     ),
     "pagerank": Work(
         lambda g, _: sg.pagerank(g, iterations=10, variant="graphx"),
         lambda g, _: g.pagerank(iterations=10),
         _values(float),
-        by_scipy=floors.pagerank,
     ),
+    "standard": Work(
+        lambda g, _: sg.pagerank(g, iterations=10), lambda g, _: g.pagerank(iterations=10), None
+    ),
+    "default": Work(lambda g, _: sg.pagerank(g)),
+    "louvain": Work(lambda g, _: sg.louvain(g), our_answer=_communities),
+    "cores": Work(lambda g, _: sg.k_core(g)),
+    "clustering": Work(lambda g, _: sg.clustering_coefficient(g)),
+    "betweenness": Work(lambda g, _: sg.betweenness_centrality(g, by_hand.SAMPLES)),
     "pregel": Work(
         _pagerank_by_pregel,
         lambda g, _: g.pagerank(iterations=10),
         _values(float),
         _rescaled,
-        floors.pagerank,
     ),
     "distances": Work(
         lambda g, sources: sg.shortest_paths(g, sources, direction="in"),
         GraphX.distances_to,
         lambda vertices: pd.Series(graphx.distances(vertices)),
-        by_scipy=floors.distances,
     ),
     "personalized": Work(
         lambda g, sources: sg.personalized_pagerank(g, sources, iterations=10, variant="graphx"),
         lambda g, sources: g.personalized_pagerank(sources, 10),
         None,
     ),
-    "triangles": Work(
-        lambda g, _: sg.triangle_count(g), lambda g, _: g.triangles(), _values(int), by_scipy=floors.triangles
-    ),
+    "triangles": Work(lambda g, _: sg.triangle_count(g), lambda g, _: g.triangles(), _values(int)),
     "strong": Work(
         lambda g, _: sg.strongly_connected_components(g),
         lambda g, _: g.strong_components(),
         _values(int),
-        by_scipy=floors.strong_components,
     ),
     "labels": Work(
         lambda g, _: sg.label_propagation(g, 5),
         lambda g, _: g.label_propagation(5),
         None,
-        by_scipy=floors.labels,
         give_up_after=120,
     ),
     "svd": Work(
@@ -122,6 +129,5 @@ WORK = {
         None,
         _fit,
         load=lambda spark, path: (spark, path),
-        columns=("src", "dst", "rating"),
     ),
 }

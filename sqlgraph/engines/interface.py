@@ -102,7 +102,6 @@ class Merging:
     merged_type: T.DataType
     has_totals: bool
     """Whether anything else is aggregated."""
-    may_stride: bool
 
 
 class Exchange(ABC):

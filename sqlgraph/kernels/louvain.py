@@ -27,7 +27,7 @@ class Level:
 
     @cached_property
     def strength(self) -> Floats:
-        return np.asarray(self.weights.sum(axis=1)).reshape(-1)
+        return np.asarray(self.weights.sum(axis=1), np.float64).reshape(-1)
 
     @cached_property
     def total(self) -> float:
@@ -69,12 +69,10 @@ class Partition:
         level, labels, gain, movers = self._level, self.labels.copy(), 0.0, 0
         for turn in level.turns:
             communities = membership(labels, len(labels))
-            sizes = (
-                np.bincount(labels, level.strength, len(labels)),
-                np.bincount(labels, minlength=len(labels)),
-            )
+            volume = np.asarray(np.bincount(labels, level.strength, len(labels)), np.float64)
+            members = np.bincount(labels, minlength=len(labels))
             each = level.pool.map if len(turn) > 1 else map
-            found = each(partial(_best_moves, level, communities, *sizes), turn)
+            found = each(partial(_best_moves, level, communities, volume, members), turn)
             nodes, targets, gains = map(np.concatenate, zip(*found, strict=True))
             tied = level.dice.permutation(len(nodes))
             best = tied[np.unique(nodes[tied], return_index=True)[1]]

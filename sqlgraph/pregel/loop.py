@@ -59,9 +59,7 @@ class _Loop:
         definition = program.definition
         has_totals = bool(definition.aggregates) or definition.until is not None
         receiver = next(iter(definition.messages.by_end))
-        merging = Merging(
-            receiver, program.queries.sent_type, program.merged_type, has_totals, program.can_share_a_query
-        )
+        merging = Merging(receiver, program.queries.sent_type, program.merged_type, has_totals)
         self._exchange = graph.exchange(program.sending, merging)
 
     def run(self, iterations: int | None, max_iter: int | None) -> Kept:

@@ -14,17 +14,11 @@ _SETTINGS = {
     # It plans again after every stage, and makes checkpoints forget their partitioning. We measure instead.
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.broadcastTimeout": "-1",
-    "spark.sql.constraintPropagation.enabled": "false",
-    "spark.sql.ui.explainMode": "simple",
-    # Equal stages then share a class, which the JVM has already compiled.
-    "spark.sql.codegen.useIdInClassName": "false",
     # Beyond 128 keys that operator sorts anyway, even rows that are sorted already.
     "spark.sql.execution.useObjectHashAggregateExec": "false",
     # Compressing ids takes longer than all the rest of caching them.
     "spark.sql.inMemoryColumnarStorage.compressed": "false",
 }
-# Or Spark would shuffle one partition into one, for fear that it is large.
-_FOR_ONE_PARTITION = {"spark.sql.maxSinglePartitionBytes": str((1 << 63) - 1)}
 # Aggregates are fastest while their keys fit a first table, which by default holds 65,536.
 _FOR_MORE_PARTITIONS = {"spark.sql.codegen.aggregate.fastHashMap.capacityBit": "19"}
 # That table as columns is a quarter faster. Spark counts its memory against no task, and offers it for
@@ -72,5 +66,5 @@ class Tuning:
 def _settings(partitions: int, merges_numbers: bool = False) -> dict[str, str]:
     settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
     if partitions == 1:
-        return settings | _FOR_ONE_PARTITION
+        return settings
     return settings | _FOR_MORE_PARTITIONS | (_FOR_NUMBERS if merges_numbers else {})

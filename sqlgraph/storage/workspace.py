@@ -22,8 +22,6 @@ from sqlgraph.spark.estimates import is_misjudged
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
-from sqlgraph.storage.background import BackgroundJob
-from sqlgraph.storage.lazy_cache import LazyCache
 from sqlgraph.storage.planning import TINY_BYTES, Planner
 from sqlgraph.storage.reliable import Storage, reliable_storage
 from sqlgraph.storage.resume import ResumeFolder
@@ -48,7 +46,6 @@ class Workspace:
         self._live: list[Stored] = []
         self.planner = Planner(spark, options, self._live)
         self._releases: list[cleanup.Release] = []
-        self._background: list[BackgroundJob] = []
         self._borrowed: set[Stored] = set()
         self.resume_folder: ResumeFolder | None = None
         self.results_deleted = threading.Event()
@@ -130,25 +127,13 @@ class Workspace:
 
     def cache(self, df: DataFrame) -> DataFrame:
         """Keep rows that every step reads. Unlike a checkpoint, a cache remembers its partitioning."""
-        cached = self.lazy_cache(df)
-        cached.fill()
-        return cached.df
-
-    def lazy_cache(self, df: DataFrame) -> LazyCache:
         # Adaptive execution hides that a cache has one partition, and would shuffle it.
-        is_better_cut = self.planner.has_one_partition and not capabilities.can_replan(self.spark)
+        is_better_cut = not capabilities.can_replan(self.spark) and self.planner.has_one_partition
         if is_better_cut or not capabilities.can_persist(self.spark):
-            return LazyCache(self.checkpoint(df).df, None)
+            return self.checkpoint(df).df
         cached, _ = self._persist(df)
-        return LazyCache(cached, lambda: self.planner.tuned(cached).count())
-
-    def while_planning(self, action: Callable[[], object]) -> None:
-        """Run `action` while the client plans the next checkpoint, which waits for it; or else at once."""
-        if self._replans_locally:
-            self._background.append(job := BackgroundJob(action))
-            self.at_close(job.wait)  # Its tasks must end before their data is released.
-        else:
-            action()
+        self.planner.tuned(cached).count()
+        return cached
 
     def keep(
         self, df: DataFrame, generation: int, arrange: Callable[[DataFrame, int], DataFrame] | None = None
@@ -288,8 +273,6 @@ class Workspace:
     ) -> Stored:
         made = {name: m(df.schema) if callable(m) else m for name, m in (metrics or {}).items()}
         totals = df.agg(F.count(F.lit(1)), F.sum(row_bytes(df.schema)), *named(made))
-        while self._background:  # Or two executors could each compute and keep the same part of a cache.
-            self._background.pop().require_success()
         rows, size, *values = self.planner.tuned(totals).collect()[0]
         return Stored(df, rows, size or 0, dict(zip(made, values, strict=True)), release, name)
 

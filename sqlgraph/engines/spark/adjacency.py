@@ -10,7 +10,6 @@ from sqlgraph.expressions.checking import Reads
 from sqlgraph.expressions.queries import Frame, Query
 from sqlgraph.expressions.terms import Ref
 from sqlgraph.spark.names import column, named, positional
-from sqlgraph.storage.lazy_cache import LazyCache
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.triplets.join import triplet_fields, triplet_structs
 from sqlgraph.values.types import arrow_orders_like_spark
@@ -31,8 +30,8 @@ class Adjacency:
         lists = edges.prepared(f"lists by {ends[0]}", lambda work: _lists(edges, work, ends[0]))
         return None if lists is None else Adjacency(lists, ends[0], edges.stored.df.columns, reads)
 
-    def __init__(self, lists: LazyCache, end: str, edge_columns: list[str], reads: Reads) -> None:
-        self.end, self.cache = end, lists
+    def __init__(self, lists: DataFrame, end: str, edge_columns: list[str], reads: Reads) -> None:
+        self.end, self._lists = end, lists
         self._listed = [name for name in edge_columns if name != end]
         entry = ["col"] if len(self._listed) == 1 else positional(len(self._listed))
         self._unlisted = ["id", "explode(edges)" if len(self._listed) == 1 else "inline(edges)"]
@@ -45,15 +44,15 @@ class Adjacency:
         self._structs = triplet_structs(fields, reads)
 
     def edges(self) -> DataFrame:
-        return self.cache.df.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
+        return self._lists.selectExpr(*self._unlisted).toDF(self.end, *self._listed)
 
     def triplets(self, vertices: DataFrame) -> Query:
         """Those whose end is among these vertices."""
-        owned = vertices.select(*named(self._owner)).join(self.cache.df, self._is_owner)
+        owned = vertices.select(*named(self._owner)).join(self._lists, self._is_owner)
         return Frame(owned.selectExpr(*self._unlisted, *self._own)).select(self._structs)
 
 
-def _lists(given: Edges, work: Workspace, end: str) -> LazyCache | None:
+def _lists(given: Edges, work: Workspace, end: str) -> DataFrame | None:
     """None if a hub's list would be too large for one row, or a partition's for one batch of the cache."""
     edges = given.stored
     if edges.bytes > _MOST_BYTES_IN_A_PARTITION * given.partitions:
@@ -66,4 +65,4 @@ def _lists(given: Edges, work: Workspace, end: str) -> LazyCache | None:
     plain = positional(len(listed))
     rows = given.to_group(end).select(end, *map(column, listed)).toDF("id", *plain)
     entry = F.col(plain[0]) if len(plain) == 1 else F.struct(*plain)
-    return work.lazy_cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))
+    return work.cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))

@@ -56,12 +56,6 @@ class SparkExchange(Exchange):
     def _prepared_edges(self, state_bytes: int) -> Query:
         lists, merging = self._lists, self._merging
         edges = self._edges.kept(self._edge_key(state_bytes)) if lists is None else lists.edges()
-        if lists is not None:
-            # Spark runs the broadcasts of a tiny state as it plans, and they read the lists.
-            if merging.may_stride and self._engine.stride() > 1 and not self._planner.is_tiny(state_bytes):
-                self._edges.work.while_planning(lists.cache.fill)
-            else:
-                lists.cache.fill()
         if not merging.has_totals:  # They may group anything.
             self._planner.tune_for_merging(self._edges.key_type, merging.sent_type, merging.merged_type)
         return Frame(edges)

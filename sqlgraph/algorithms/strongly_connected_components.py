@@ -89,6 +89,7 @@ def _search(graph: LocalGraph, progress: Progress) -> DataFrame:
 
 def _from_a_hub(engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
     """Most graphs have one giant component. A search each way from a hub finds it, and steps the others."""
+    edges = graph.edges  # The blocks must come from the copy that the steps read.
     if (blocks := partitions.blocks(1)) is None:
         return None
     hub, sides = np.argmax(blocks.out_weight, keepdims=True), np.zeros(blocks.size, np.int32)
@@ -101,6 +102,6 @@ def _from_a_hub(engine: Engine, graph: HeldGraph, partitions: Partitions) -> Que
     giant = blocks.rows(
         pa.table({"id": members, "parent": np.full(len(members), members[0])}), ["id", "parent"]
     )
-    rest = engine.keep(step("strong/rest", edges=graph.edges, sides=sided))
+    rest = engine.keep(step("strong/rest", edges=edges, sides=sided))
     ids = blocks.rows(pa.table({"id": np.arange(blocks.size)}), ["id"])
     return followed(Frame(ids), _colour(engine, rest, engine.keep(Frame(giant))))

@@ -61,10 +61,14 @@ class GraphReader:
         self.work.planner.tune(edges.rows)
         return edges
 
-    @cached_property
+    @property
     def edges_to_read_once(self) -> Stored:
-        """The same, but stored columns are measured where they lie. Whoever reads these must not `edges`."""
-        if "edges" in vars(self) or self._cached_edges is not None or self.client_edges is not None:
+        """The same, but stored columns stay where they lie. A run that needs `edges` must ask first."""
+        return self.edges if "edges" in vars(self) else self._uncopied
+
+    @cached_property
+    def _uncopied(self) -> Stored:
+        if self._cached_edges is not None or self.client_edges is not None:
             return self.edges
         if (estimate := estimate_of(self._rows)) is None or not estimate.is_a_scan:
             return self.edges

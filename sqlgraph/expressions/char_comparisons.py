@@ -6,6 +6,8 @@ variable, so where Spark would pad the operands, they are trimmed. No other part
 
 from __future__ import annotations
 
+import itertools
+import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeAlias
 
@@ -20,10 +22,11 @@ Name: TypeAlias = tuple[str, ...]
 """A column, or a struct and its field, in lower case."""
 
 _OPERATORS = {"=", "<", ">", "!"}
-_BETWEEN_OPERANDS = (
-    "AND OR NOT IN BETWEEN IS DISTINCT FROM CASE WHEN THEN ELSE END SELECT WHERE AS ASC DESC , ( )"
-)
+_BETWEEN_OPERANDS = """AND OR NOT IN BETWEEN IS DISTINCT FROM CASE WHEN THEN ELSE END
+    SELECT WHERE ON HAVING BY AS , ( )"""
 _BOUNDARIES = {*_OPERATORS, *_BETWEEN_OPERANDS.split()}
+_GIVE_TEXT = """STRING CHR CHAR CONCAT UPPER UCASE LOWER LCASE INITCAP TRIM LTRIM RTRIM LPAD RPAD LEFT RIGHT
+    SUBSTR SUBSTRING REPEAT REPLACE"""
 
 
 def char_names(schema: T.StructType, *root: str) -> set[Name]:
@@ -45,10 +48,17 @@ def padding_ignored(expression: Any, names: Collection[Name]) -> Any:
         source = Source(text)
     except SqlGraphError:
         return expression  # Spark will say what is wrong with it.
-    operands = padded_operands(source, range(len(source.tokens)), lambda name: name in names)
+    span = range(len(source.tokens))
+    has_subquery = "SELECT" in map(source.key, span)
+
+    def is_char(name: Name) -> bool:
+        is_a_parameter = re.search(rf"\b{re.escape(name[0])}\b[\w\s,`]*\)?\s*->", source.text, re.IGNORECASE)
+        return name in names and not is_a_parameter and not (has_subquery and len(name) == 1)
+
+    operands = padded_operands(source, span, is_char)
     for operand in reversed(operands):
         start, end = source.tokens[operand.start].start, source.tokens[operand[-1]].end
-        text = f"{text[:start]}rtrim({text[start:end]}){text[end:]}"
+        text = f"{text[:start]} rtrim({text[start:end]}){text[end:]}"
     return text if operands else expression
 
 
@@ -64,8 +74,7 @@ def padded_operands(
         return (name := _name(source, operand)) is not None and is_char(name)
 
     def is_constant(operand: range) -> bool:
-        kinds = {at: "string" if source.key(at) == "STRING" else source.tokens[at].kind for at in operand}
-        return any(k == "string" or (k == "marker" and is_text(at)) for at, k in kinds.items()) and not any(
+        return _gives_text(source, operand, is_text) and not any(
             _may_be_a_column(source, at) for at in operand
         )
 
@@ -78,8 +87,27 @@ def padded_operands(
     return sorted(found, key=lambda operand: operand.start)
 
 
+def _gives_text(source: Source, operand: range, is_text: Callable[[int], bool]) -> bool:
+    """For certain, since `rtrim` would make text of a number."""
+    operand = _unwrapped(source, operand)
+    keys = [source.key(at) for at in source.outermost(operand)]
+    if "|" in keys:
+        return ("|", "|") in itertools.pairwise(keys)
+    if keys[1:] == ["("]:
+        return source.key(operand[-2]) == "STRING" if keys[0] == "CAST" else keys[0] in _GIVE_TEXT.split()
+    first = source.tokens[operand.start].kind
+    is_one_value = first == "string" or (first == "marker" and is_text(operand.start))
+    return is_one_value and (keys[1:2] in ([], ["COLLATE"]) or keys[1:] == ["::", "STRING"])
+
+
+def _unwrapped(source: Source, operand: range) -> range:
+    while source.closing.get(operand.start) == operand[-1] and len(operand) > 2:
+        operand = operand[1:-1]
+    return operand
+
+
 def _may_be_a_column(source: Source, at: int) -> bool:
-    is_called_or_a_type = source.key(at + 1) == "(" or {"AS", "COLLATE"} & {
+    is_called_or_a_type = source.key(at + 1) == "(" or {"AS", "::", "COLLATE"} & {
         source.key(at),
         source.key(at - 1),
     }
@@ -87,8 +115,7 @@ def _may_be_a_column(source: Source, at: int) -> bool:
 
 
 def _name(source: Source, operand: range) -> Name | None:
-    while source.closing.get(operand.start) == operand[-1] and len(operand) > 2:
-        operand = operand[1:-1]
+    operand = _unwrapped(source, operand)
     if not source.is_name(operand.start):
         return None
     first, *rest = (source.tokens[at] for at in operand)
@@ -109,6 +136,8 @@ def _comparisons(source: Source, span: range) -> Iterator[list[range]]:
     def after(start: int) -> range:
         at = start
         while at < span.stop and (at in source.closing or source.key(at) not in _BOUNDARIES):
+            if at > start and _starts_an_alias_or_a_clause(source, at):
+                break
             at = source.closing.get(at, at) + 1
         return range(start, at)
 
@@ -130,12 +159,17 @@ def _comparisons(source: Source, span: range) -> Iterator[list[range]]:
             yield [before(at - 1 - (source.key(at - 1) == "NOT")), after(at + 2)]
         elif key == "BETWEEN":
             yield [before(at), least := after(at + 1), after(least.stop + 1)]
-        elif key == "IN" and at + 1 in source.closing:
+        elif key == "IN" and at + 1 in source.closing and source.key(before(at).start - 2) != "POSITION":
             inside = range(at + 2, source.closing[at + 1])
             commas = [each for each in source.outermost(inside) if source.key(each) == ","]
             yield [before(at), *map(range, [inside.start, *(c + 1 for c in commas)], [*commas, inside.stop])]
         elif key == "CASE" and source.key(at + 1) != "WHEN":
             yield [after(at + 1), *(after(when + 1) for when in _branches(source, range(at + 1, span.stop)))]
+
+
+def _starts_an_alias_or_a_clause(source: Source, at: int) -> bool:
+    follows_a_value = source.tokens[at - 1].kind != "symbol" or source.key(at - 1) in (")", "]")
+    return source.is_name(at) and follows_a_value and "COLLATE" not in (source.key(at - 1), source.key(at))
 
 
 def _branches(source: Source, rest: range) -> Iterator[int]:

@@ -89,7 +89,7 @@ def _trimmed_operands(scope: Scope, span: range) -> dict[int, tuple[int, list[Pa
         return any(isinstance(value, str) for value in values)
 
     operands = padded_operands(host.source, span, chars.__contains__, is_text) if chars else []
-    return {each.start: (each.stop, ["rtrim(", *host.parts(each, {}), ")"]) for each in operands}
+    return {each.start: (each.stop, [" rtrim(", *host.parts(each, {}), ")"]) for each in operands}
 
 
 class _Scan:

@@ -86,7 +86,7 @@ def _chosen(spark: SparkSession, options: Options) -> Storage | None:
         raise SqlGraphError(
             "This platform refuses local checkpoints. Use checkpoint='auto', or set checkpoint_dir."
         )
-    # Without persist, a local checkpoint has to pass through one partition; see Workspace.
+    # Platforms that refuse persist are serverless, and take their executors away with what those hold.
     if local and (
         kind == "local" or capabilities.can_persist(spark) or not capabilities.can_write_tables(spark)
     ):

@@ -72,7 +72,7 @@ def key_value(
         value = value.cast(spark_type(id_type))
     if width is None and LENGTH_MARK in field.metadata:
         return F.coalesce(value)  # Without the mark, Spark does not pad what it is compared with.
-    return value if width in (None, width_of(field)) else filled(value, width)
+    return value if width is None else filled(value, width)  # A union's mark may be only its first part's.
 
 
 def keys_first(

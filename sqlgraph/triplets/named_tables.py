@@ -10,7 +10,7 @@ from sqlgraph.expressions.terms import Cast, Ref, Value, value_sql
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.triplets.join import Side, left_joined
-from sqlgraph.values.padding import filled_sql, width_of
+from sqlgraph.values.padding import filled_sql
 from sqlgraph.values.sql_text import table_sql
 from sqlgraph.values.types import nullable
 
@@ -40,4 +40,4 @@ def _standard(tables: GraphTables, keys: tuple[str, ...], name: str, alias: str)
     value: Value = Ref(field.name, alias)
     if nullable(field.dataType) != tables.id_type:
         value = Cast(value, tables.id_type)
-    return value if width is None or width == width_of(field) else filled_sql(value_sql(value), width)
+    return value if width is None else filled_sql(value_sql(value), width)

@@ -8,6 +8,7 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
+from sqlgraph.expressions.char_comparisons import padding_ignored
 from sqlgraph.graphframes import GraphFrame
 from tests.support import bag, by_id, rows
 
@@ -56,6 +57,10 @@ CONDITIONS = [
     "CASE @kind WHEN 'x' THEN FALSE WHEN 'made' THEN TRUE END",
     "@id IN (SELECT id FROM part AS other WHERE other.kind = 'made')",
     "length(@kind) = 8 AND @kind || '!' = 'made    !'",
+    "TRUE AND(@kind)='made'",
+    "@id IN (VALUES ('B2    '), ('x'))",
+    "exists(array('made '), kind -> kind = 'made') OR @id = 'B2'",
+    "position(' ' IN (@kind)) = 5",
     "@kind LIKE 'made' OR @id = 'B2'",
 ]
 
@@ -98,6 +103,26 @@ def test_the_structs_of_a_result_join_to_the_table(spark, each_engine):
     paths = g.match("p = (a)->{1,2}(b)", "vertices(p) AS stops").selectExpr("stops[1]")
     for ids in (g.triplets.select("dst.id"), paths):
         assert rows(ids.toDF("id").join(part, "id")) == bag([("B2    ", "bought  ")])
+
+
+@pytest.mark.spark_free
+@pytest.mark.parametrize(
+    ("given", "trimmed"),
+    [
+        ("a.c = 'x' same", 2),
+        ("a.c = 'x'::STRING NULLS LAST", 2),
+        ("count(*) OVER (PARTITION BY a.c = chr(65) ORDER BY 1)", 2),
+        ("a.c > CAST('9' AS INT) OR a.c = length('abc') OR a.c = '1' + 1", 0),
+        ("a.c = a.name", 0),
+    ],
+)
+def test_only_text_is_trimmed(given, trimmed):
+    assert padding_ignored(given, {("a", "c")}).count("rtrim(") == trimmed
+
+
+def test_vertices_that_only_inherit_their_width_from_a_union(spark):
+    vertices = spark.table("part").select("id").where("id = 'A1'").union(spark.sql("SELECT 'B2'"))
+    assert sg.Graph(vertices, "links").num_vertices() == 2
 
 
 def test_a_default_is_padded_too(spark):

@@ -12,7 +12,8 @@ from sqlgraph.spark import internals
 
 _SIZE = re.compile(r"Statistics\(sizeInBytes=([\d.E+]+) ([KMGTPE]?)i?B")
 _OPERATOR = re.compile(r"^[ :+|-]*(\w+)(.*)", re.MULTILINE)
-_CHEAP_OPERATORS = {"Project", "Filter", "Union", "LogicalRDD", "LocalRelation", "Range"}
+_CHEAP_OPERATORS = {"Project", "Filter", "Union", "Range"}
+_MOST_BYTES_IN_THE_PLAN = 1 << 18
 _COLUMNAR_FILES = re.compile(r"\] (parquet|orc)\b", re.IGNORECASE)
 _USERS_CODE = re.compile(r"UDF|more fields")
 _SLOW_TO_MULTIPLY = Decimal("1e500")
@@ -32,11 +33,12 @@ def estimate_of(df: DataFrame) -> Estimate | None:
     plan = internals.costed_plan_text(df) or ""
     if (size := _SIZE.search(plan)) is None:
         return None
+    size_in_bytes = Decimal(size[1]) * 1024 ** " KMGTPE".index(size[2] or " ")
+    cheap = _CHEAP_OPERATORS | ({"LocalRelation"} if size_in_bytes <= _MOST_BYTES_IN_THE_PLAN else set())
     is_a_scan = all(
-        _COLUMNAR_FILES.search(rest) if operator == "Relation" else operator in _CHEAP_OPERATORS
+        _COLUMNAR_FILES.search(rest) if operator == "Relation" else operator in cheap
         for operator, rest in _OPERATOR.findall(plan)
     )
-    size_in_bytes = Decimal(size[1]) * 1024 ** " KMGTPE".index(size[2] or " ")
     return Estimate(size_in_bytes, is_a_scan and not _USERS_CODE.search(plan))
 
 

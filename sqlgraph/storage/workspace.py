@@ -227,7 +227,7 @@ class Workspace:
 
     def _checkpoint_locally(self, df: DataFrame, metrics: Metrics | None, is_result: bool) -> Stored:
         # A checkpoint inherits the optimiser's size estimate, and joins multiply it. Left alone, a loop
-        # soon spends its time on arithmetic with huge numbers. Each branch resets the estimate.
+        # soon spends its time on arithmetic with huge numbers. So the estimate is dropped or reset.
         if capabilities.can_replan(self.spark):
             # In a self-join Spark remembers the partitioning only by columns that are new.
             local = self.planner.tuned(df.toDF(*positional(len(df.columns)))).localCheckpoint(eager=False)
@@ -235,8 +235,8 @@ class Workspace:
             # A user's large table would be shuffled to match the few partitions of a result.
             leaf = internals.replanned_checkpoint(local, self.planner.keeps_partitioning and not is_result)
             return self._measure(leaf.toDF(*df.columns), release, metrics)
-        # Connect analyses a query anew for each request, with new random numbers. So fix the rows first.
-        fixed = internals.local_checkpoint(df, eager=False)
+        # Connect's queries would fill a lazy one but never cut its lineage, and a lost part could differ.
+        fixed = internals.local_checkpoint(df)
         stored = self._measure(fixed, self.at_close(lambda: None), metrics)
         if is_result:
             return stored

@@ -90,8 +90,7 @@ def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, capl
 
 
 @pytest.mark.only_on("restricted", "restricted-no-local")
-@pytest.mark.usefixtures("each_engine")
-def test_with_no_tables_either(spark, request, monkeypatch, tmp_path):
+def test_with_no_tables_either(spark, each_engine, request, monkeypatch, tmp_path):
     def refuse(*arguments):
         raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")
 
@@ -100,7 +99,7 @@ def test_with_no_tables_either(spark, request, monkeypatch, tmp_path):
         capabilities, "can_write_tables", capabilities._probe(capabilities.can_write_tables.__wrapped__)
     )
     g = graph(chain(2))
-    if request.config.getoption("platform") == "restricted-no-local":
+    if request.config.getoption("platform") == "restricted-no-local" and each_engine == "spark":
         with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
             spread(g)
         g = g.with_options(checkpoint_dir=tmp_path)

@@ -75,6 +75,8 @@ def test_one_warning_where_executors_come_and_go(spark, monkeypatch, caplog, tmp
     session, real = spark.newSession(), type(spark.conf).get
     monkeypatch.setattr(type(spark.conf), "get", lambda c, k, *d: "true" if k == key else real(c, k, *d))
     g = sg.Graph.from_edges(session.sql("SELECT 1 AS src, 2 AS dst"))
+    sg.triangle_count(g)  # What the client computes is not kept on executors.
+    g = g.with_options(engine="sql")
     sg.triangle_count(g.with_options(checkpoint_dir=tmp_path))
     assert caplog.messages == []
     sg.triangle_count(g)

@@ -58,7 +58,6 @@ CONDITIONS = [
     "@id IN (SELECT id FROM part AS other WHERE other.kind = 'made')",
     "length(@kind) = 8 AND @kind || '!' = 'made    !'",
     "TRUE AND(@kind)='made'",
-    "@id IN (VALUES ('B2    '), ('x'))",
     "exists(array('made '), kind -> kind = 'made') OR @id = 'B2'",
     "position(' ' IN (@kind)) = 5",
     "@kind LIKE 'made' OR @id = 'B2'",

@@ -24,13 +24,13 @@ _REFUSED = (
 )
 
 
-def start(folder, heap="8g"):
+def start(folder):
     """The classic session. Its JVM also serves Connect."""
     with socket.create_server((_LOOPBACK, 0)) as free:
         port = free.getsockname()[1]
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     settings = {
-        "spark.driver.memory": heap,
+        "spark.driver.memory": "8g",
         "spark.driver.host": _LOOPBACK,
         "spark.driver.bindAddress": _LOOPBACK,
         "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",

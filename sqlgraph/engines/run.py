@@ -212,11 +212,11 @@ class Run:
                 log_choice(work, engine, "the option engine says so")
             return work.options.engine == "local"
         own, vertices = reader.client_edges, reader.given_vertices
-        edges = reader.edges_to_read_once.rows if own is None else len(own)
-        fetched = max(
-            reader.edges_to_read_once.bytes if own is None else 0, vertices.bytes if vertices else 0
-        )
-        limit = exceeded_limit(work, edges, fetched, 0 if own is None else own.nbytes)
+        if own is None:
+            edges, fetched, held = reader.edges_to_read_once.rows, reader.edges_to_read_once.bytes, 0
+        else:
+            edges, fetched, held = len(own), 0, own.nbytes
+        limit = exceeded_limit(work, edges, max(fetched, vertices.bytes if vertices else 0), held)
         reason = limit if work.resume_folder is None else _ONLY_SPARK_RESUMES
         log_choice(work, "sql" if reason else engine, reason or f"{edges:,} edges fit in the client's memory")
         return reason is None

@@ -19,13 +19,13 @@ from sqlgraph.patterns.graphs.plain import as_property_graph
 from sqlgraph.patterns.relations import vertex_rows
 from sqlgraph.patterns.syntax.parse_pattern import parse_label
 from sqlgraph.patterns.syntax.tree import Label
-from sqlgraph.spark.names import column, quote
+from sqlgraph.spark.names import quote
 from sqlgraph.spark.session import default_session
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables, standard_tables
 from sqlgraph.tables.views import find_view
-from sqlgraph.values.padding import with_width
+from sqlgraph.values.padding import padded
 
 Labels = str | Sequence[str] | None
 
@@ -84,8 +84,7 @@ def _tables(graph: PropertyGraph) -> GraphTables:
 
 
 def _with_widths(df: DataFrame, fields: Iterable[Field]) -> DataFrame:
-    widths = {field.name: field.width for field in fields if field.width}
-    return df.select(*[with_width(column(n), n, widths.get(n)) for n in df.columns]) if widths else df
+    return padded(df, {field.name: field.width for field in fields})
 
 
 def for_patterns(graph: Graph | PropertyGraph) -> PropertyGraph:

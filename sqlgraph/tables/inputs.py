@@ -17,13 +17,12 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.internals import is_connect
-from sqlgraph.spark.names import column
 from sqlgraph.spark.session import default_session
 from sqlgraph.spark.templates import adopted
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import in_spark_form
 from sqlgraph.tables.validation import Check, require_no_null, require_unique
-from sqlgraph.values.padding import as_strings, filled, width_of, with_width
+from sqlgraph.values.padding import as_strings, padded, width_of
 from sqlgraph.values.schemas import schema_of
 
 _with_unique_ids: WeakKeyDictionary[DataFrame, object] = WeakKeyDictionary()
@@ -58,10 +57,7 @@ class Input:
         ]
         if width is None or not texts:
             return self
-        values = [
-            with_width(filled(column(n), width), n, width) if n in texts else column(n) for n in schema.names
-        ]
-        return Input(self.df.select(*values), checks=self.checks)
+        return Input(padded(self.df, dict.fromkeys(texts, width)), checks=self.checks)
 
     def unique_check(self, keys: Sequence[str], role: str) -> Check:
         return self._once(("unique", *keys), role, lambda: require_unique(self.df, keys, keys, role))

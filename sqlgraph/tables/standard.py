@@ -142,7 +142,7 @@ class GraphTables:
 
     def padded(self, df: DataFrame, *id_columns: str) -> DataFrame:
         """A result in which these columns hold ids, as the user gets it."""
-        return df if self.id_width is None else padded(df, dict.fromkeys(id_columns, self.id_width))
+        return padded(df, dict.fromkeys(id_columns, self.id_width))
 
     @cached_property
     def chars(self) -> set[Name]:

@@ -48,6 +48,8 @@ def as_strings(df: DataFrame) -> DataFrame:
 
 def padded(df: DataFrame, widths: Mapping[str, int | None]) -> DataFrame:
     """A result in which these columns are CHAR again."""
+    if not any(widths.values()):  # Over Connect, even the schema costs a request.
+        return df
     fields = schema_of(df).fields
     lost = [None if widths.get(f.name) == width_of(f) else widths.get(f.name) for f in fields]
     if not any(lost):

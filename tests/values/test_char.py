@@ -172,6 +172,21 @@ def test_a_property_graph():
     assert rows(found) == bag([("B2    ",)])
 
 
+def test_a_property_whose_tables_differ_in_width_has_the_greater(spark):
+    spark.sql("CREATE TABLE tool (id STRING, kind CHAR(5)) USING parquet")
+    spark.sql("INSERT INTO tool VALUES ('T', 'made')")
+    try:
+        found = sg.sql(
+            """CREATE PROPERTY GRAPH things VERTEX TABLES (part KEY (id), tool KEY (id))
+               EDGE TABLES (links SOURCE KEY (src) REFERENCES part DESTINATION KEY (dst) REFERENCES part);
+               SELECT kind FROM connected_components(things) WHERE kind = 'made'"""
+        )
+        assert rows(found) == bag([("made    ",)] * 2)
+    finally:
+        sg.drop_view("things")
+        spark.sql("DROP TABLE tool")
+
+
 def test_graphframes_results_reach_their_vertices(spark):
     found = GraphFrame(spark.table("part"), spark.table("uses")).connectedComponents()
     assert by_id(found) == {"A1    ": 1, "B2    ": 1}

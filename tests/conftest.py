@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from sqlgraph.engines import choice
 from sqlgraph.engines.run import Run
+from sqlgraph.spark.internals import is_connect
 from tests import platforms
 
 # Shrinking would run Spark hundreds of times.
@@ -98,7 +99,9 @@ def spark(request, spark_folder):
 @pytest.fixture(autouse=True)
 def _active_session(request):
     if request.node.get_closest_marker("spark_free") is None:
-        request.getfixturevalue("spark")
+        spark = request.getfixturevalue("spark")
+        if not is_connect(spark):  # A test's newSession() stays the JVM's active one, with other settings.
+            spark._jsparkSession.setActiveSession(spark._jsparkSession)
 
 
 @pytest.fixture(params=[pytest.param("sql", marks=pytest.mark.in_spark), "local", "embedded"])

@@ -24,6 +24,7 @@ from sqlgraph.spark import machine
 
 REPORTS = {
     "connect": tables.connect,
+    "routing": tables.routing,
     "floors": tables.floors,
     "libraries": tables.libraries,
     "jobs": tables.jobs,

@@ -38,6 +38,18 @@ def connect(spark, input_of, repeats):
             print(f"| {name} | {engine} | {seconds['classic']:.1f} | {' | '.join(cells)} |", flush=True)
 
 
+def routing(spark, input_of, repeats):
+    """With more vertices than the client may hold."""
+    print("\n| R-MAT 20 | Routed | Over Connect | sql |\n" + "|---" * 4 + "|")
+    for name in ("standard", "distances"):
+        for graph, count in ((WARM_UP, 1), ("rmat20", repeats)):
+            engines = ("routed", "routed, Connect", "sql")
+            seconds = _seconds(
+                spark, {e: ours(spark, WORK[name], input_of(graph), e) for e in engines}, count
+            )
+        print(f"| {name} | {' | '.join(f'{each:.1f}' for each in seconds.values())} |", flush=True)
+
+
 def floors(spark, input_of, repeats):
     print("\n| Graph | Work | Platform | By hand | auto | Outgrown |\n" + "|---" * 6 + "|")
     for graph in ("rmat18", "matches"):

@@ -19,8 +19,9 @@ def by_key(result, graph):
 
 
 def loaded(spark, given, engine):
-    """The engine "outgrown" is auto, on a client that has room for a tenth of the edges."""
-    options = {"local_max_edges": given.edges // 10} if engine == "outgrown" else {"engine": engine}
+    """ "outgrown" is auto on a client with room for a tenth of the edges. "routed" has none for R-MAT's vertices."""
+    share = {"outgrown": 10, "routed": 50}.get(engine)
+    options = {"local_max_edges": given.edges // share} if share else {"engine": engine}
     return sg.Graph.from_edges(spark.read.parquet(given.table)).with_options(**options)
 
 

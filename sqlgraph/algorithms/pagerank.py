@@ -12,9 +12,10 @@ from typing import Any, Literal, get_args
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.pagerank_steps import ClientRanks, ClientWalk, Rule, SqlRanks, shortcuts
+from sqlgraph.algorithms.pagerank_steps import ClientRanks, ClientWalk, RoutedRanks, Rule, SqlRanks, shortcuts
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.sources import Sources
 from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count
@@ -70,7 +71,7 @@ def pagerank(
     restarts = None if sources is None else Sources(run.tables, sources)
     program = [variant, rule.damping, rule.tol, iterations, max_iter, restarts and restarts.described]
 
-    def iterated(ranks: SqlRanks | ClientRanks, progress: Progress) -> float:
+    def iterated(ranks: SqlRanks | ClientRanks | RoutedRanks, progress: Progress) -> float:
         """Gives what the last ranks must be multiplied by."""
         while ranks.size and progress.steps != iterations and not rule.is_met(ranks.totals, progress.steps):
             if iterations is None and progress.steps == max_iter:
@@ -87,8 +88,18 @@ def pagerank(
         ranks = ClientRanks(walk, rule, restarts, progress)
         return ranks.scaled(iterated(ranks, progress))
 
+    kernel, in_blocks = shortcuts(on_client, 1)
+
+    def in_partitions(engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
+        if (found := in_blocks(engine, graph, partitions)) is not None:
+            return found
+        if (routed := partitions.routed("out", ranking := rule.ranking(restarts), restarts)) is None:
+            return None
+        ranks = RoutedRanks(routed, ranking, engine.progress)
+        return ranks.scaled(iterated(ranks, engine.progress))
+
     with run:
-        return run.vertex_result(run.compute(steps, *shortcuts(on_client, 1), total=iterations))
+        return run.vertex_result(run.compute(steps, kernel, in_partitions, total=iterations))
 
 
 def check_walk(damping: float, iterations: int | None, tol: float, max_iter: int, variant: Variant) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from pyspark.sql import DataFrame
 
 from sqlgraph.engines.arrays.blocks import BlockGraph
 from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.arrays.routed import RoutedRun
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions
@@ -19,7 +20,7 @@ from sqlgraph.engines.run import InPartitions, Kernel
 from sqlgraph.engines.sources import Sources
 from sqlgraph.expressions.queries import Frame, Query, step
 from sqlgraph.expressions.terms import value_sql
-from sqlgraph.kernels.pagerank import Walk
+from sqlgraph.kernels.pagerank import Ranking, Walk
 
 _TOTALS = {
     "rank": "sum(rank)",
@@ -77,6 +78,9 @@ class Rule:
 
     def first_rank(self, sources: Sources | None) -> float:
         return 1.0 if self.threshold is None or sources else 1 - self.damping
+
+    def ranking(self, sources: Sources | None) -> Ranking:
+        return Ranking(self.damping, self.threshold, self.first_rank(sources), sources is None)
 
     def restart(self, totals: Totals) -> float:
         """What each source gets in a step, besides what it receives."""
@@ -146,27 +150,38 @@ class SqlRanks:
 
 class ClientRanks:
     def __init__(self, walk: ClientWalk, rule: Rule, sources: Sources | None, progress: Progress) -> None:
-        self._rule, self._progress, (self._graph, self._walk) = rule, progress, walk
+        self._ranking, self._progress, (self._graph, self._walk) = rule.ranking(sources), progress, walk
         self.size = self._graph.size
-        self._is_source = np.full(self.size, sources is None)
+        source = np.full(self.size, -1)
         if sources:
-            self._is_source[self._graph.sources(sources)] = True
-        self._ranks = self._change = np.where(self._is_source, rule.first_rank(sources), 0.0)
+            source[self._graph.sources(sources)] = 0
+        self._state = self._ranking.first(source)
 
     @property
     def totals(self) -> Totals:
-        ranks, change, sinks = self._ranks, self._change, self._walk.sinks
-        return Totals(ranks.sum(), ranks[sinks].sum(), change.sum(), change[~sinks].max(initial=0.0))
+        return Totals(*self._ranking.totals(self._state, self._walk.sinks))
 
     def step(self, restart: float) -> None:
-        threshold = self._rule.threshold
-        if threshold is None:
-            kept, sent = 0.0, self._ranks
-        else:
-            kept, sent = 1.0, np.where(self._change > threshold, self._change, 0.0)
-        ranks = kept * self._ranks + self._rule.damping * self._walk.spread(sent) + restart * self._is_source
-        self._ranks, self._change = ranks, np.abs(ranks - self._ranks)
+        received = self._walk.spread(self._ranking.sent(self._state))
+        self._state = replace(self._ranking, restart=restart).following(self._state, received)
         self._progress.step(self.size)
 
     def scaled(self, factor: float) -> DataFrame:
-        return self._graph.values(self._ranks * factor)
+        return self._graph.values(self._state["ranks"] * factor)
+
+
+class RoutedRanks:
+    def __init__(self, run: RoutedRun, ranking: Ranking, progress: Progress) -> None:
+        self._run, self._ranking, self._progress, self.size = run, ranking, progress, run.size
+
+    @property
+    def totals(self) -> Totals:
+        rank, rank_in_sinks, change, largest = self._run.totals.T
+        return Totals(rank.sum(), rank_in_sinks.sum(), change.sum(), largest.max())
+
+    def step(self, restart: float) -> None:
+        self._run.step(replace(self._ranking, restart=restart))
+        self._progress.step(self.size)
+
+    def scaled(self, factor: float) -> Query:
+        return Frame(self._run.rows("rank double")).select("id", f"rank * {value_sql(float(factor))} AS rank")

@@ -30,6 +30,8 @@ from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels import paths as kernel
 from sqlgraph.operators.summaries import Direction
 
+_MOST_ROUTED_SOURCES = 16  # A part holds a value for each vertex and source.
+
 
 @algorithm(steps="paths", shape="rows")
 def shortest_paths(
@@ -127,12 +129,10 @@ class _Search:
         return graph.rows(pa.concat_tables(found), ["id", "source"], "path" if self.paths else None)
 
     def in_blocks(self, engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
-        if (
-            self.is_weighted
-            or self.paths
-            or (blocks := partitions.blocks(len(self.sources.described))) is None
-        ):
+        if self.is_weighted or self.paths:
             return None
+        if (blocks := partitions.blocks(len(self.sources.described))) is None:
+            return self._routed(engine, partitions)
         starts, found = blocks.sources(self.sources), []
         for hops, fresh in enumerate(blocks.frontiers(starts, self.direction)):
             ids, which = np.nonzero(fresh)
@@ -142,3 +142,15 @@ class _Search:
             if hops == self.max_hops:
                 break
         return Frame(blocks.rows(pa.concat_tables(found), ["id", "source"]))
+
+    def _routed(self, engine: Engine, partitions: Partitions) -> Query | None:
+        count = len(self.sources.described)
+        if count > _MOST_ROUTED_SOURCES:
+            return None
+        if (run := partitions.routed(self.direction, kernel.HopCounting(count), self.sources)) is None:
+            return None
+        while run.totals.any() and engine.progress.steps != self.max_hops:
+            run.step(kernel.HopCounting(count, engine.progress.steps + 1))
+            engine.report(int(run.totals.sum()))
+        found = run.rows(f"source {self.sources.id_type.simpleString()}, distance int")
+        return Frame(found).select("id", "source", "distance")

@@ -7,11 +7,14 @@ import logging
 from pyspark.sql import types as T
 
 from sqlgraph.engines.arrays.blocks import BlockGraph, may_run_kernels
+from sqlgraph.engines.arrays.routed import RoutedRun
 from sqlgraph.engines.interface import Kept
 from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.sources import Sources
 from sqlgraph.engines.spark.engine import SparkEngine
 from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.kernels.partitions import stars
+from sqlgraph.kernels.routing import Program
 from sqlgraph.spark.transfer.shipping import in_partitions
 from sqlgraph.tables.keys import ENDS
 
@@ -27,6 +30,10 @@ class Partitions:
     def blocks(self, values: int) -> BlockGraph | None:
         """None unless this many values for each vertex fit the client."""
         return BlockGraph.of(self._reader, values)
+
+    def routed(self, direction: str, program: Program, sources: Sources | None) -> RoutedRun | None:
+        """For any number of vertices."""
+        return RoutedRun.of(self._reader, direction, program, sources)
 
     def stars(self) -> tuple[Kept, bool] | None:
         """Fewer edges with the same components, and whether each now leads to its component's least id.

@@ -173,7 +173,7 @@ class Run:
         if in_partitions is not None and self._work.options.engine == "auto":
             shortcut = in_partitions(engine, SparkGraph(reader, engine), Partitions(reader, engine))
         if shortcut is not None:
-            self._is_from_client = type(shortcut) is Frame
+            self._is_from_client = type(shortcut) is Frame  # Anything else reads working data.
             return engine.frame(shortcut)
         reader.edges  # noqa: B018 - It tunes the queries that follow.
         numbering = None if reads_ids else Numbering.if_it_pays(reader)

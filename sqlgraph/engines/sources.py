@@ -29,6 +29,7 @@ class Sources:
 
     def __init__(self, tables: GraphTables, given: Iterable[Any]) -> None:
         ids = source_ids(tables, given)
+        self.id_type = tables.id_type
         self.described = sorted({repr(id) for id in ids})
         self._tables, self.as_given = tables, pa.array(ids, arrow_type(tables.id_type))
 

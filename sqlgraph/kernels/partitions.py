@@ -27,7 +27,7 @@ _ROWS_IN_A_BATCH = 1 << 16
 def stars(edges: Batches) -> Iterator[pa.RecordBatch]:
     """An edge from each endpoint to the least one that these edges connect it to."""
     found: list[pa.RecordBatch] = []
-    for block in _blocks(edges, found):
+    for block in in_blocks(edges, found):
         src, dst = (
             pa.chunked_array([*block[end].chunks, *(batch[end] for batch in found)]) for end in ("src", "dst")
         )
@@ -45,7 +45,7 @@ def packed(edges: Batches) -> Iterator[pa.RecordBatch]:
 
     The ends are positions among the block's own ids.
     """
-    for block in _blocks(edges):
+    for block in in_blocks(edges):
         ids, src, dst = number_vertices(block["src"].slice(0, 0), block["src"], block["dst"])
         weights = block["weight"].to_numpy() if "weight" in block.column_names else None
         totals = np.bincount(src, weights, len(ids)).astype(np.float64)
@@ -128,7 +128,7 @@ def _split(receivers: Positions, pieces: int) -> Sequence[Positions | slice]:
     return np.split(np.argsort(piece, kind="stable"), np.cumsum(np.bincount(piece))[:-1])
 
 
-def _blocks(batches: Batches, carried: Sequence[pa.RecordBatch] = ()) -> Iterator[pa.Table]:
+def in_blocks(batches: Batches, carried: Sequence[pa.RecordBatch] = ()) -> Iterator[pa.Table]:
     """So that a worker's memory does not depend on the size of its partition.
 
     A block is no smaller than what is `carried` over to it, or that would be worked on too often.

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from sqlgraph.kernels.numbering import Positions
+from sqlgraph.kernels.routing import State
 from sqlgraph.kernels.sparse import Floats, Matrix, entries, pattern
 
 
@@ -64,3 +68,29 @@ class Search:
             stops[places] = vertices[steps]
             steps, places = parents[steps[steps > 0]], places[steps > 0] - 1
         return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(stops))
+
+
+@dataclass(frozen=True)
+class HopCounting:
+    """A breadth-first search from several sources, for one part of the vertices."""
+
+    sources: int
+    hops: int = 0
+
+    def first(self, source: Positions) -> State:
+        return {"hops": np.where(source[:, None] == np.arange(self.sources), 0, -1).astype(np.int32)}
+
+    def sent(self, state: State) -> NDArray[np.bool_]:
+        return np.asarray(state["hops"] == self.hops)
+
+    def following(self, state: State, received: NDArray[np.bool_]) -> State:
+        return {"hops": np.where(received & (state["hops"] < 0), np.int32(self.hops), state["hops"])}
+
+    def totals(self, state: State, sinks: NDArray[np.bool_]) -> list[float]:
+        return [float(np.count_nonzero(self.sent(state)))]
+
+    def rows(self, state: State, ids: pa.Array, sources: pa.Array) -> pa.Table:
+        at, which = np.nonzero(state["hops"] >= 0)
+        return pa.table(
+            {"id": ids.take(at), "source": sources.take(which), "distance": state["hops"][at, which]}
+        )

@@ -24,19 +24,29 @@ SETTINGS = [
 each_setting = pytest.mark.parametrize(("text_ids", "options"), SETTINGS)
 
 
+each_home = pytest.mark.parametrize("is_routed", [False, True])
+
+
 @pytest.fixture
-def outgrown(spark, caplog):
+def is_routed():
+    """Whether the vertices are beyond the limit too."""
+    return False
+
+
+@pytest.fixture
+def outgrown(spark, caplog, is_routed):
     """Makes a model and its graph. The test must then take the kernels' way."""
 
     def make(text_ids, options, density=1.6):
         model = multigraph(7, text_ids, size=20, density=density)
-        return model, model.graph(local_max_edges=len(model.ids), **options)
+        return model, model.graph(local_max_edges=len(model.ids) - is_routed, **options)
 
     caplog.set_level("INFO", "sqlgraph")
     yield make
     log = "\n".join(record.getMessage() for record in caplog.get_records("call"))
     assert "local engine" not in log
     assert " runs kernels in partitions" in log
+    assert ("keeps the vertices there" in log) == is_routed
 
 
 @each_setting
@@ -54,11 +64,23 @@ def test_components_contract_what_partitions_cannot_merge(outgrown, monkeypatch)
     assert by_id(sg.connected_components(g.with_options(local_max_edges=0))) == expected
 
 
+@each_home
 @each_setting
 def test_weighted_pagerank(outgrown, text_ids, options):
     model, g = outgrown(text_ids, options)
     expected = nx.pagerank(model.networkx(), 0.01, tol=1e-15)
     assert by_id(sg.pagerank(g, 0.01, iterations=5, weight="weight")) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("is_routed", [True])
+@pytest.mark.parametrize("variant", ["standard", "graphx"])
+def test_routed_pagerank_from_sources_until_it_converges(outgrown, variant):
+    model, g = outgrown(True, {"partitions": 2})
+    arguments = {"damping": 0.2, "tol": 1e-3, "sources": [model.edges[0][0]] * 2, "variant": variant}
+    expected = nx.pagerank(model.networkx(), 0.2, {model.edges[0][0]: 1}, weight=None)
+    assert by_id(sg.pagerank(g, **arguments)) == pytest.approx(expected, abs=2e-3)
+    with pytest.raises(sg.SqlGraphError, match="The source 'nobody' is not a vertex"):
+        sg.pagerank(g, sources=["nobody"])
 
 
 @pytest.mark.slow
@@ -71,6 +93,7 @@ def test_personalized_pagerank(outgrown):
         assert {id: rank for id, at, rank in found if at == source} == pytest.approx(expected, abs=1e-10)
 
 
+@each_home
 @pytest.mark.parametrize(
     ("direction", "max_hops", "partitions"),
     [
@@ -120,7 +143,7 @@ def test_vertices_that_do_not_fit_stay_in_spark(caplog, options):
     caplog.set_level("INFO", "sqlgraph")
     ranks = sg.pagerank(graph([(1, 2), (2, 1), (2, 1)], **options), iterations=0)
     assert by_id(ranks) == {1: 0.5, 2: 0.5}
-    assert "runs kernels" not in caplog.text
+    assert "keeps the vertices there" in caplog.text
 
 
 @pytest.mark.slow

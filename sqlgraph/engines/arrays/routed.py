@@ -1,0 +1,103 @@
+"""A graph whose vertices outgrow the client too. Its state stays in Spark, as arrays for each part."""
+
+from __future__ import annotations
+
+import logging
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.engines.arrays.blocks import may_run_kernels
+from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.sources import Sources
+from sqlgraph.kernels import routing as kernel
+from sqlgraph.kernels.hashing import partition_tokens
+from sqlgraph.kernels.sparse import Floats
+from sqlgraph.spark.transfer.arrow_types import arrow_type
+from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.storage.stored import Stored
+from sqlgraph.storage.workspace import Workspace
+
+_log = logging.getLogger("sqlgraph")
+
+
+class RoutedRun:
+    """One program's steps over such a graph."""
+
+    @staticmethod
+    def of(
+        reader: GraphReader, direction: str, program: kernel.Program, sources: Sources | None
+    ) -> RoutedRun | None:
+        may_have_null_id = reader.given_vertices is not None and not reader.tables.check.is_wanted
+        if may_have_null_id or not (reader.edges_to_read_once.rows and may_run_kernels(reader)):
+            return None
+        _log.info("%s runs kernels in partitions, and keeps the vertices there too", reader.work.name)
+        return RoutedRun(reader, direction, program, sources)
+
+    def __init__(
+        self, reader: GraphReader, direction: str, program: kernel.Program, sources: Sources | None
+    ) -> None:
+        self._reader, self._work, self._program = reader, reader.work, program
+        listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
+        self._parts = self._work.planner.partitions(
+            max(listed, reader.edges_to_read_once.rows * (1 + (direction == "either")))
+        )
+        self._graph = reader.prepared(
+            f"routes {direction} {self._parts}", lambda work: self._routes(work, direction)
+        )
+        self._sources = (
+            pc.unique(sources.as_given) if sources else pa.array([], arrow_type(reader.tables.id_type))
+        )
+        self._state = self._superstep(self._graph)
+        self.size, found = map(int, self._totals[:, :2].sum(axis=0))
+        if sources and found < len(self._sources):
+            sources.require_among(reader.ids())
+
+    @property
+    def totals(self) -> Floats:
+        """The program's, in a row for each part."""
+        return self._totals[:, 2:]
+
+    def step(self, program: kernel.Program) -> None:
+        self._program, before = program, self._state
+        self._state = self._superstep(self._graph.where("kind <> 'ids'").union(before.df))
+        self._work.release(before)
+
+    def rows(self, columns: str) -> DataFrame:
+        """The program's result, which has these columns after `id`."""
+        pieces = self._graph.union(self._state.df).where("kind IN ('ids', 'state')")
+        schema = f"id {self._reader.tables.id_type.simpleString()}, {columns}"
+        return in_partitions(self._gathered(pieces), kernel.result, schema, self._program, self._sources)
+
+    @property
+    def _totals(self) -> Floats:
+        return np.array(self._state.metrics["totals"])
+
+    def _superstep(self, pieces: DataFrame) -> Stored:
+        rows = in_partitions(
+            self._gathered(pieces), kernel.superstep, kernel.PIECES, self._program, self._sources
+        )
+        return self._work.checkpoint(rows, {"totals": F.collect_list("totals")})
+
+    def _routes(self, work: Workspace, direction: str) -> DataFrame:
+        reader, tokens = self._reader, F.array(*map(F.lit, partition_tokens(self._parts)))
+
+        def part(end: str) -> Column:
+            return tokens[F.pmod(F.xxhash64(end), F.lit(self._parts)).cast("int")]
+
+        edges = reader.edges_to_read_once.df
+        others = edges.columns[2:]
+        if direction != "out":
+            turned = edges.select("dst", "src", *others).toDF(*edges.columns)
+            edges = turned if direction == "in" else edges.union(turned)
+        if reader.given_vertices is not None:
+            edges = edges.unionByName(reader.listed_ids().toDF("src"), allowMissingColumns=True)
+        placed = edges.select(part("src").alias("part"), "src", part("dst").alias("dst_part"), "dst", *others)
+        blocks = in_partitions(self._gathered(placed), kernel.blocks, kernel.PIECES)
+        return work.checkpoint(in_partitions(self._gathered(blocks), kernel.routes, kernel.PIECES)).df
+
+    def _gathered(self, pieces: DataFrame) -> DataFrame:
+        return pieces.repartition(self._parts, "part")

@@ -10,7 +10,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.connected_components import SPREAD_LABELS
+from sqlgraph.algorithms.groups.connected_components import SPREAD_LABELS
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.engines.run import Rehearsed
 from sqlgraph.engines.sources import source_ids
@@ -99,7 +99,7 @@ def _components(tables: GraphTables, arguments: Arguments) -> Job:
 
 
 def _pagerank(tables: GraphTables, arguments: Arguments) -> Job:
-    """The arithmetic of algorithms/pagerank.py: until the end, ranks are about 1 for each source."""
+    """The arithmetic of algorithms/centrality/pagerank.py: until the end, ranks are about 1 for each source."""
     damping, tol = (
         f"{float(arguments[name])!r}D".replace("infD", "double('inf')") for name in ("damping", "tol")
     )

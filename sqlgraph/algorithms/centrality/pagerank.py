@@ -12,7 +12,14 @@ from typing import Any, Literal, get_args
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.pagerank_steps import ClientRanks, ClientWalk, RoutedRanks, Rule, SqlRanks, shortcuts
+from sqlgraph.algorithms.centrality.pagerank_steps import (
+    ClientRanks,
+    ClientWalk,
+    RoutedRanks,
+    Rule,
+    SqlRanks,
+    shortcuts,
+)
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions

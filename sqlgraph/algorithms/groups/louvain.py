@@ -17,8 +17,8 @@ from typing import Any, TypeVar
 import numpy as np
 from pyspark.sql import DataFrame
 
-from sqlgraph.algorithms.connected_components import contracted
 from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.groups.connected_components import contracted
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from pyspark.sql import DataFrame
 
-from sqlgraph.algorithms.earlier_components import with_earlier_components
+from sqlgraph.algorithms.groups.earlier_components import with_earlier_components
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept

@@ -13,8 +13,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.pagerank import Variant, check_walk
-from sqlgraph.algorithms.pagerank_steps import ClientWalk, shortcuts
+from sqlgraph.algorithms.centrality.pagerank import Variant, check_walk
+from sqlgraph.algorithms.centrality.pagerank_steps import ClientWalk, shortcuts
 from sqlgraph.algorithms.registry import algorithm, start_by_source
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.progress import Progress

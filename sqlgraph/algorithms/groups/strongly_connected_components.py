@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 
-from sqlgraph.algorithms.connected_components import followed
+from sqlgraph.algorithms.groups.connected_components import followed
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept

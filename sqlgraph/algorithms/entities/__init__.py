@@ -1,0 +1,1 @@
+"""Entity resolution: from records to a graph, and from its groups to lasting numbers."""

@@ -1,0 +1,1 @@
+"""Components and communities, and how good they are."""

@@ -1,0 +1,1 @@
+"""Recommendations, and features for machine learning."""

@@ -1,0 +1,1 @@
+"""What lies near some vertices, and how far."""

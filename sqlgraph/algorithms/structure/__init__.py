@@ -1,0 +1,1 @@
+"""How tightly a graph is knit, and where it would come apart."""

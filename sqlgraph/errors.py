@@ -8,7 +8,9 @@ import numbers
 import warnings
 from collections.abc import Iterable, Sequence
 
-__all__ = ["NotConvergedWarning", "SqlGraphError"]
+__all__ = ["DataWarning", "NotConvergedWarning", "SqlGraphError"]
+
+_LONGEST_EXAMPLE = 200
 
 
 class SqlGraphError(Exception):
@@ -19,16 +21,29 @@ class NotConvergedWarning(UserWarning):
     """`max_iter` stopped a computation before it had converged."""
 
 
-def warn_not_converged(computation: str, max_iter: int) -> None:
+class DataWarning(UserWarning):
+    """Some of the data was left out, as an argument asked. The message says which."""
+
+
+def warn(message: str, kind: type[Warning]) -> None:
     # Point at the caller's line: Python shows a warning only once for each place.
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("sqlgraph."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(
+    warnings.warn(message, kind, stacklevel=level)
+
+
+def warn_not_converged(computation: str, max_iter: int) -> None:
+    warn(
         f"{computation} stopped at max_iter={max_iter} before it had converged. Raise max_iter to finish.",
         NotConvergedWarning,
-        stacklevel=level,
     )
+
+
+def shown(value: object) -> str:
+    """A value of the user's, for a message."""
+    text = "NULL" if value is None else repr(value)
+    return text if len(text) <= _LONGEST_EXAMPLE else text[:_LONGEST_EXAMPLE] + "..."
 
 
 def listing(names: Iterable[object]) -> str:

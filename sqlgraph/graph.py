@@ -25,11 +25,12 @@ from sqlgraph.pregel.loop import pregel
 from sqlgraph.spark.failures import explained
 from sqlgraph.tables import views
 from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, session_for
-from sqlgraph.tables.keys import ENDS, ID
+from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.kinds import KeyNames, combined
+from sqlgraph.tables.parents import parent_edges, with_whole_parents
 from sqlgraph.tables.partitioning import Strategy
 from sqlgraph.tables.properties import Expressions
-from sqlgraph.tables.standard import GraphTables, standard_tables
+from sqlgraph.tables.standard import GraphTables, Readings
 from sqlgraph.triplets.join import all_triplets, needed_triplets
 from sqlgraph.triplets.messages import Messages, aggregate_messages
 from sqlgraph.triplets.query import TripletQuery
@@ -65,14 +66,7 @@ class Graph:
         spark: SparkSession | None = None,
     ) -> None:
         spark = session_for([edges] if vertices is None else [vertices, edges], spark)
-        keys, check = {"id": id, "src": src, "dst": dst}, None
-
-        def standard(vertices: Input | None, edges: Input) -> GraphTables:
-            nonlocal check
-            tables = standard_tables(spark, vertices, edges, keys, edge_id, default, validate, check)
-            check = tables.check
-            return tables
-
+        standard = Readings(spark, {"id": id, "src": src, "dst": dst}, edge_id, default, validate)
         given = None if vertices is None else as_input(vertices, "vertices", spark)
         self._recipe, self._options = Recipe(standard, given, as_input(edges, "edges", spark)), Options()
 
@@ -90,6 +84,29 @@ class Graph:
     ) -> Graph:
         """The graph whose vertices are the edges' endpoints, each with the properties in `default`."""
         return cls(None, edges, "id", src, dst, edge_id, default, validate, spark=spark)
+
+    @classmethod
+    def from_parents(
+        cls,
+        table: Table,
+        id: str = "id",
+        parent: str = "parent",
+        *,
+        default: Mapping[str, Any] | None = None,
+        validate: bool = True,
+        spark: SparkSession | None = None,
+    ) -> Graph:
+        """The graph of a table's rows, with an edge to each from the row that its column `parent` names.
+
+        A row whose parent is NULL or itself is a root. A parent that has no row is a vertex too, with the
+        properties in `default`.
+        """
+        spark = session_for([table], spark)
+        standard = Readings(spark, {"id": id}, None, default, validate)
+        given = as_input(with_whole_parents(table, id, parent), "table", spark)
+        return graph_of(
+            Recipe(lambda rows: standard(rows, parent_edges(rows, id, parent)), given, rereads=True), cls
+        )
 
     @classmethod
     def from_kinds(
@@ -119,10 +136,10 @@ class Graph:
                 raise SqlGraphError(f"{role} must be a dict from kinds to tables, such as {{'user': users}}.")
         spark = session_for([*vertices.values(), *edges.values()], spark)
         inputs = [as_input(t, f"rows of {k!r}", spark) for k, t in (*vertices.items(), *edges.items())]
-        vertex_kinds, edge_kinds, check = list(vertices), list(edges), None
+        vertex_kinds, edge_kinds = list(vertices), list(edges)
+        standard = Readings(spark, {}, validate=validate)
 
         def stacked(*given: Input) -> GraphTables:
-            nonlocal check
             both = combined(
                 dict(zip(vertex_kinds, given, strict=False)),
                 dict(zip(edge_kinds, given[len(vertex_kinds) :], strict=True)),
@@ -130,8 +147,7 @@ class Graph:
                 ends,
                 kind,
             )
-            tables = standard_tables(spark, *both, {k: k for k in (*ID, *ENDS)}, None, None, validate, check)
-            check = tables.check
+            tables = standard(*both)
             return tables if ends is None else operators.map_vertices(tables, {kind: "id.kind"})
 
         return graph_of(Recipe(stacked, *inputs, rereads=ends is not None), cls)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
@@ -52,6 +52,8 @@ class Options:
     """The most edges that one quantifier of a pattern may follow."""
     match_max_rows: int = 20_000_000
     """The most paths that the search for one quantifier may hold."""
+    max_pairs: int = 100_000_000
+    """The most pairs of vertices that a closure, a hierarchy's paths or `similarity` may list."""
     progress: bool | None = None
     """Whether to show a progress bar. None shows one for long runs in a terminal or notebook."""
     on_superstep: Callable[[Superstep], object] | None = None
@@ -67,6 +69,7 @@ class Options:
         require_count("broadcast_max_bytes", self.broadcast_max_bytes, 0)
         require_count("match_max_hops", self.match_max_hops, 1)
         require_count("match_max_rows", self.match_max_rows, 1)
+        require_count("max_pairs", self.max_pairs, 0)
         if self.progress not in (None, True, False):
             raise SqlGraphError(f"progress must be True, False or None, not {self.progress!r}.")
         if self.on_superstep is not None and not callable(self.on_superstep):
@@ -97,3 +100,12 @@ def changed(options: Options, changes: dict[str, Any]) -> Options:
                 f"There is no option {name!r}.{did_you_mean(name, known)} The options are {listing(known)}."
             )
     return dataclasses.replace(options, **changes)
+
+
+def changes_in(options: Options | Mapping[str, Any] | None) -> dict[str, Any]:
+    if isinstance(options, Options):
+        return dict(vars(options))
+    if options is not None and not isinstance(options, Mapping):
+        raise SqlGraphError(f"options must be an Options or a dict of its fields, not {options!r}.")
+    changed(Options(), dict(options or {}))
+    return dict(options or {})

@@ -184,3 +184,36 @@ def test_only_a_terminal_gets_a_progress_bar(run, monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     _, _, err = run("pagerank edges.txt --iterations 2")
     assert (err.count("pagerank:   0%"), bool(err)) == (terminal, terminal)
+
+
+def test_a_file_of_parents(run, tmp_path):
+    (tmp_path / "staff.csv").write_text("no,boss,depth\n007,,1\n7,007,2\n8,7,3\n")
+    code, out, _ = run("hierarchy staff.csv --id no --parent boss --output-column depth=level")
+    assert (code, out.splitlines()) == (
+        0,
+        ["id,boss,depth,root,level,is_leaf", "007,,1,007,0,False", "7,007,2,007,1,False", "8,7,3,007,2,True"],
+    )
+    (tmp_path / "who.csv").write_text("id\n8\n")
+    _, out, _ = run("ancestors staff.csv --id no --parent boss --sources-file who.csv")
+    assert out == "id,source,distance\n007,8,2\n7,8,1\n"
+    (tmp_path / "tree.txt").write_text("id\tparent\na\t\nb\ta\n")
+    assert run("descendants tree.txt --parent parent")[1] == "id,source,distance\nb,a,1\n"
+    assert "Give either --sources or --sources-file" in run("shortest-paths edges.txt")[2]
+
+
+def test_entity_resolution_in_three_commands(run, tmp_path):
+    (tmp_path / "r.csv").write_text("id,name,zip\n1,a,01\n2,a,1\n3,a,01\n4,b,0\n5,b,0\n6,c,2\n7,c,2\n8,c,2\n")
+    (tmp_path / "old.csv").write_text("id,entity\n3,40\n")
+    code, _, err = run(
+        "link-records r.csv --keys (name,zip) --ignore 0 --max-group 2 -o e.csv --vertex-output v.csv"
+    )
+    assert (code, err.startswith("sqlgraph: warning: These values link nothing")) == (0, True)
+    assert run("connected-components e.csv --vertices v.csv -o groups.csv")[0] == 0
+    found = list(csv.DictReader(run("stable-ids groups.csv --previous old.csv")[1].splitlines()))
+    assert [int(row["entity"]) for row in found] == [40, 41, 40, 42, 43, 44, 45, 46]
+
+
+def test_the_org_chart(run):
+    examples = Path(__file__).parent.parent / "examples"
+    _, out, _ = run(["run", str(examples / "org_chart.sql"), "--table", f"staff={examples / 'staff.csv'}"])
+    assert out.splitlines()[1:3] == ["Ada,0,6,775", "Ada > Bo,1,4,405"]

@@ -5,11 +5,19 @@ from __future__ import annotations
 from sqlgraph.engines.interface import HeldGraph, Kept, weighted
 from sqlgraph.expressions.queries import Query, step
 
+OPPOSITE = {"in": "out", "out": "in", "either": "either"}
 
-def arcs(graph: HeldGraph, direction: str, by: str = "src") -> Query:
-    """src, dst and weight of the steps that a search in this direction can take, to be read `by` one end."""
-    rows = step("graph/arcs", edges=weighted(graph.edges, graph.is_weighted), direction=direction)
-    return graph.indexed(f"arcs {direction}", rows, by)
+
+def arcs(graph: HeldGraph, direction: str, by: str = "src", loops_twice: bool = True) -> Query:
+    """src, dst and weight of the steps that a search in this direction can take, to be read `by` one end.
+
+    "either" way, a self loop gives two unless `loops_twice` is False.
+    """
+    loops_twice = loops_twice or direction != "either"
+    rows = step(
+        "graph/arcs", edges=weighted(graph.edges, graph.is_weighted), direction=direction, loops=loops_twice
+    )
+    return graph.indexed(f"arcs {direction} {loops_twice}", rows, by)
 
 
 def simple_graph(graph: HeldGraph) -> tuple[Kept, Kept]:

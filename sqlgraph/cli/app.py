@@ -64,7 +64,8 @@ def main(arguments: list[str] | None = None) -> None:
     logging.getLogger().addFilter(_is_not_py4js)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # PySpark's notes to programmers.
-        warnings.simplefilter("always", sg.NotConvergedWarning)
+        for ours in (sg.NotConvergedWarning, sg.DataWarning):
+            warnings.simplefilter("always", ours)
         warnings.showwarning = lambda message, *details, **more: _report("warning", message)
         try:
             _require_text(sys.argv[1:] if arguments is None else arguments)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 from pyspark.sql import DataFrame
 
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.files.write import check_destination, write_csv, write_file
 from sqlgraph.options import Options, changed
 from sqlgraph.pictures.display import printable
@@ -65,6 +66,16 @@ def deliver(rows: DataFrame, output: Path | None, overwrite: bool, show: Callabl
 
 def names(text: str | None) -> list[str] | None:
     return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def pairs(texts: list[str] | None, form: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not name or not equals or name in found:
+            raise SqlGraphError(f"Expected {form}, once for each name, not {text!r}.")
+        found[name] = value
+    return found
 
 
 def flag(parameter: str) -> str:

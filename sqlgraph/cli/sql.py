@@ -23,6 +23,7 @@ from sqlgraph.cli.shared import (
     deliver,
     names,
     option,
+    pairs,
     prepare,
 )
 from sqlgraph.files.read import read_tables
@@ -61,9 +62,9 @@ def _running(metavar: str, about: str, load: Callable[[str], Template]) -> Calla
         verbose: Verbose = False,
     ) -> None:
         options, template = prepare(engine, checkpoint_dir, resume, output, overwrite, verbose), load(what)
-        paths, known = _pairs(tables, "--table NAME=PATH"), template.parameters
+        paths, known = pairs(tables, "--table NAME=PATH"), template.parameters
         args = {name: name_sql(name) for name in paths if name in known}
-        for name, text in _pairs(params, "--param KEY=VALUE").items():
+        for name, text in pairs(params, "--param KEY=VALUE").items():
             args[name] = known.get(name, Parameter(name, False)).parsed(text)
         bound = template.bound((), args)
         spark = _session_with_tables(master, remote, paths, columns, encoding)
@@ -117,7 +118,7 @@ def render(
 
     A script depends on its tables' columns, which come from --schema, from --table or from Spark's catalog.
     """
-    texts, program = _pairs(params, "--param KEY=VALUE"), what.replace("-", "_")
+    texts, program = pairs(params, "--param KEY=VALUE"), what.replace("-", "_")
     if program not in JOBS:
         template = Template(what)
         args = {n: template.parameters.get(n, Parameter(n, False)).parsed(text) for n, text in texts.items()}
@@ -126,7 +127,7 @@ def render(
         raise sg.SqlGraphError("A script writes a table. Name it with --result.")
     else:
         arguments = {name: _argument(name, text) for name, text in texts.items()}
-        paths, declared = _pairs(tables, "--table NAME=PATH"), _pairs(schemas, "--schema NAME=COLUMNS")
+        paths, declared = pairs(tables, "--table NAME=PATH"), pairs(schemas, "--schema NAME=COLUMNS")
         spark = _session_with_tables(master, remote, paths, columns, None)
         shapes = [None if name is None else _shape(spark, name, declared) for name in (vertices, edges)]
         graph = sg.Graph(shapes[0], shapes[1], id, src, dst, spark=spark)
@@ -150,16 +151,6 @@ def templates(name: Annotated[str | None, typer.Argument(help="Print this one's 
         print(f"{template.name}: {about}.\n    {', '.join(map(str, template.parameters.values()))}")
 
 
-def _pairs(texts: list[str] | None, form: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts or []:
-        name, equals, value = text.partition("=")
-        if not name or not equals or name in pairs:
-            raise sg.SqlGraphError(f"Expected {form}, once for each name, not {text!r}.")
-        pairs[name] = value
-    return pairs
-
-
 def _session_with_tables(
     master: str | None,
     remote: str | None,
@@ -167,7 +158,7 @@ def _session_with_tables(
     columns: list[str] | None,
     encoding: str | None,
 ) -> SparkSession:
-    named = {name: names(text) or [] for name, text in _pairs(columns, "--columns NAME=a,b,c").items()}
+    named = {name: names(text) or [] for name, text in pairs(columns, "--columns NAME=a,b,c").items()}
     for name in named.keys() - paths.keys():
         raise sg.SqlGraphError(f"--columns names {name!r}, which no --table gives.")
     spark = start_session(master, remote) if master or remote else default_session()

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, Row
 from pyspark.sql import types as T
 
 from sqlgraph.engines.progress import Progress
@@ -67,6 +67,10 @@ class Engine(ABC):
     @abstractmethod
     def capped(self, query: Query, rows: int, problem: str) -> Query:
         """A query that may be cut short, or fail with `problem`, once it has more than so many rows."""
+
+    @abstractmethod
+    def numbered(self, ids: Kept) -> Kept:
+        """Each distinct `id`, with its `number` from 0 in their order."""
 
     def reused(self, query: Query) -> Query:
         """A query that the next `keep` reads several times."""
@@ -141,6 +145,10 @@ class HeldGraph(ABC):
     @abstractmethod
     def sources(self, sources: Sources) -> Query:
         """The same, or an error if one of them is no vertex."""
+
+    @abstractmethod
+    def examples(self, query: Query, leading_ids: int) -> list[Row]:
+        """A few rows for a message, with the user's ids in their first columns."""
 
     @abstractmethod
     def prepared(self, name: str, query: Query) -> Kept:

@@ -37,6 +37,7 @@ class GraphReader:
         self._cache = live_cache(tables)
         self._prepared: dict[str, Any] = {}
         self.is_weighted = weight is not None
+        self.weight_type = None if weight is None else weight.type
         self.weight_unit = 1.0
         """What a weight of 1 in `edges` stands for."""
         if (structure := self.structure) is not None:  # Another thread may unpersist the graph meanwhile.
@@ -98,7 +99,11 @@ class GraphReader:
     def prepared(self, name: str, build: Callable[[Workspace], Prepared]) -> Prepared:
         """Something made from the ids and the edges alone. A cached graph keeps it for later runs."""
         if (structure := self.structure) is not None:
-            weight = self._weight and (self._weight.name, self._weight.signed)
+            weight = self._weight and (
+                self._weight.name,
+                self._weight.signed,
+                self._weight.type.simpleString(),
+            )
             value, stored = structure.prepared((name, self._carry, weight), build)
             self.work.borrow(stored)
             return value
@@ -154,7 +159,10 @@ class GraphReader:
     def _metrics(self) -> Metrics:
         metrics = {"null_ends": F.count_if(has_null_end())}
         if self._weight is not None:
-            metrics |= {"bad_weights": F.count_if(self._weight.is_bad()), "total_weight": F.sum("weight")}
+            metrics |= {
+                "bad_weights": F.count_if(self._weight.is_bad()),
+                "total_weight": F.sum(F.col("weight").cast("double")),
+            }
         return metrics
 
     def _completed(self, vertices: DataFrame, endpoints: DataFrame | None) -> DataFrame:

@@ -9,6 +9,7 @@ from functools import cached_property
 from types import TracebackType
 
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.caching.recipe import Recipe
@@ -16,22 +17,27 @@ from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
 from sqlgraph.engines.embedded.graph import EmbeddedGraph
 from sqlgraph.engines.embedded.translator import Translator, Typed
-from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.interface import Engine, HeldGraph, Kept
 from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.reader import GraphReader
+from sqlgraph.engines.sources import Ids, Sources
 from sqlgraph.engines.spark.engine import SparkEngine
 from sqlgraph.engines.spark.graph import SparkGraph
+from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.engines.spark.numbers import Numbering
 from sqlgraph.engines.spark.saving import Saver
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Frame, Query
 from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import unused_name
+from sqlgraph.spark.templates import run_template
 from sqlgraph.storage.resume import ResumeFolder
-from sqlgraph.storage.stored import WorkingDataLost
+from sqlgraph.storage.stored import Metrics, WorkingDataLost
 from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.weights import Weight
 from sqlgraph.values.literals import literal
 from sqlgraph.values.padding import padded, width_of
@@ -55,13 +61,17 @@ class Task:
     """Those that its result adds to the vertices, or else all."""
     adds_to_vertices: bool = True
     id_columns: Sequence[str] = ()
-    """Those of them, besides `id`, that hold ids."""
+    """Those of them that hold ids."""
     carry: Sequence[str] = ()
     weight: Weight | None = None
     resumes: bool = False
     """Whether its loop saves its state."""
     expressions: Sequence[Typed] = ()
     """The user's, which its steps hold."""
+    is_heuristic: bool = False
+    """Whether each engine may hash and round in its own way."""
+    rereads: bool = False
+    """Whether its result is joined to the edges."""
 
 
 class Rehearsed(Exception):
@@ -77,10 +87,16 @@ class Run:
     def __init__(self, recipe: Recipe, options: Options, task: Task) -> None:
         self._recipe, self._task, self.tables = recipe, task, recipe.current()
         self._work = work = Workspace(self.tables.spark, options, task.name)
-        self._translator = Translator(work.spark, has_own_steps=not task.expressions)
+        self._translator = Translator(work.spark, is_heuristic=task.is_heuristic)
         self._is_from_client = False
+        self._sources: list[Sources] = []
         if task.resumes and options.resume is not None:
             work.resume_folder = ResumeFolder(work.spark, options, task.name)
+
+    def sources(self, given: Ids, role: str = "source") -> Sources:
+        """Ask before the run is entered, which reads them."""
+        self._sources.append(sources := Sources.of(self.tables, given, role))
+        return sources
 
     def __enter__(self) -> Run:
         work, weight = self._work, self._task.weight
@@ -88,12 +104,14 @@ class Run:
             raise Rehearsed(self._empty_result(), lambda: foreseen(work.options, lambda: self._obstacle))
         with ExitStack() as unless_it_fails, explained("Could not read the graph"):
             unless_it_fails.callback(work.close)
-            settled = self._recipe.settled(lambda df: work.checkpoint(df).df)
+            settled = self._recipe.settled(lambda df: work.checkpoint(df).df, rereads=self._task.rereads)
             if settled.edges is self.tables.edges or weight is None or weight.fits(settled.edges):
                 self.tables = settled
             for check in self.tables.earlier_checks:
                 check()
             self.tables.check.edge_ids(self.tables.edges)
+            for sources in self._sources:
+                sources.read(work)
             self.reader = GraphReader(work, self.tables, self._task.carry, weight)
             unless_it_fails.pop_all()
         return self
@@ -131,6 +149,10 @@ class Run:
                 return result
             return self._in_spark(steps, progress, in_partitions, leading_ids, reads_ids)
 
+    def snapshot(self, df: DataFrame, metrics: Metrics) -> Kept:
+        """A table besides the graph's, which the steps can read on any engine."""
+        return SparkKept(self._work.checkpoint(df, metrics))
+
     def local_graph(self) -> LocalGraph | None:
         """The graph as arrays, if the options allow that."""
         return LocalGraph.of(self.reader) if self._fits_the_client("local") else None
@@ -150,6 +172,19 @@ class Run:
     def rows_result(self, rows: DataFrame) -> DataFrame:
         """The result of a computation that does not give one row for each vertex."""
         return self._padded(self._lasting(rows.toDF(*self._task.columns)), [])
+
+    def edges_among(self, vertices: DataFrame) -> DataFrame:
+        """The whole edges that have both ends among these vertices."""
+        found = run_template(self._work.spark, "subgraph", vertices=vertices, edges=self.tables.edges)
+        return self.tables.padded(self._work.result(found), *ENDS)
+
+    def edges_between(self, pairs: DataFrame) -> DataFrame:
+        """The whole edges that join these pairs, either way round. A pair has its lesser id first."""
+        edges = self.tables.edges
+        lesser, greater = (unused_name(name, edges.columns) for name in ("lesser", "greater"))
+        is_between = (F.least(*ENDS) == F.col(lesser)) & (F.greatest(*ENDS) == F.col(greater))
+        found = edges.join(pairs.toDF(lesser, greater), is_between, "left_semi")
+        return self.tables.padded(self._work.result(found), *ENDS)
 
     def _lasting(self, rows: DataFrame) -> DataFrame:
         """`rows` must read nothing but what `compute` gave."""
@@ -180,7 +215,10 @@ class Run:
         result = engine.frame(steps(engine, SparkGraph(reader, engine, numbering)))
         if numbering is None:
             return result
-        return numbering.with_ids(result, result.columns[: leading_ids or 1 + len(self._task.id_columns)])
+        count = (
+            self._task.adds_to_vertices + len(self._task.id_columns) if leading_ids is None else leading_ids
+        )
+        return numbering.with_ids(result, result.columns[:count])
 
     def _on_client(self, steps: Steps, kernel: Kernel | None, progress: Progress) -> DataFrame | None:
         work = self._work
@@ -230,5 +268,6 @@ class Run:
 
     def _padded(self, result: DataFrame, properties: Sequence[T.StructField]) -> DataFrame:
         widths = {field.name: width_of(field) for field in properties}
-        widths |= dict.fromkeys(["id", *self._task.id_columns], self.tables.id_width)
+        widths |= {"id": self.tables.id_width} if self._task.adds_to_vertices else {}
+        widths |= dict.fromkeys(self._task.id_columns, self.tables.id_width)
         return padded(result, widths)

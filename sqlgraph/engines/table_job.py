@@ -67,7 +67,7 @@ class TableJob:
 
     @cached_property
     def _translator(self) -> Translator:
-        return Translator(self.spark, has_own_steps=False)
+        return Translator(self.spark, is_heuristic=False)
 
     def _obstacle(self) -> str | None:
         return self._translator.obstacle(self.expressions(), self.id_type)

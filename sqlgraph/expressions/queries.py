@@ -48,6 +48,9 @@ class Query(ABC):
         """One row. Each aggregate may read those before it."""
         return Selected(self, Select(items=items_of(aggregates), group_by=()), label="totals")
 
+    def grouped(self, keys: Sequence[str], aggregates: Mapping[str, Value]) -> Query:
+        return Selected(self, Select(items=items_of(aggregates), group_by=tuple(map(Item, keys))))
+
     def limit(self, rows: int) -> Query:
         return Selected(self, Select(limit=rows))
 

@@ -48,10 +48,11 @@ class Request:
     header: bool | None = None
     delimiter: str | None = None
     encoding: str | None = None
+    is_vertex_file: bool = False
 
     def option(self, name: str) -> str:
         """What the option for this file's columns or header is called."""
-        return f"vertex_{name}" if "id" in self.keys else name
+        return f"vertex_{name}" if self.is_vertex_file else name
 
     def error(self, problem: str, line: int | None = None) -> SqlGraphError:
         return SqlGraphError(f"{self.path}{'' if line is None else f', line {line}'}: {problem}")
@@ -130,6 +131,11 @@ def find_keys(names: Sequence[str], request: Request, by_position: bool = True) 
             name = names[position]
         keys[key] = find_column(name or key, names, request.path, f"Name the right one with {key}=.")
     return keys
+
+
+def never_empty(keys: Mapping[str, str]) -> list[str]:
+    """Those of the key columns that every row must fill. A root has no parent."""
+    return [name for key, name in keys.items() if key != "parent"]
 
 
 def is_json(start: str, request: Request) -> bool:
@@ -224,7 +230,13 @@ def _header_names(fields: list[str]) -> list[str]:
 
 def _is_header(fields: list[str], request: Request) -> bool:
     names = [name.lower() for name in _header_names(fields)]
-    return bool(_usual_keys(names, request)) or names == [name.lower() for name in request.columns or ()]
+    given = {(name or "").lower() for name in request.keys.values()}
+    has_given_keys = "id" in request.keys and "" not in given and given <= set(names)
+    return (
+        has_given_keys
+        or bool(_usual_keys(names, request))
+        or names == [name.lower() for name in request.columns or ()]
+    )
 
 
 def _known_header(rows: list[tuple[int, list[str]]], request: Request) -> int | None:

@@ -61,17 +61,8 @@ def read_edges(
         reader: Who parses the files. "auto" takes the client for files of modest size on this machine.
         spark: By default the active SparkSession, else a new one.
     """
-    require_choice("reader", reader, get_args(Reader))
+    _check_arguments(reader, id_type, delimiter, encoding)
     require_count("partitions", partitions, 1, optional=True)
-    if id_type is not None:
-        require_choice("id_type", id_type, get_args(IdType))
-    if delimiter is not None and (
-        not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'
-    ):
-        raise SqlGraphError(f"delimiter must be one character, such as ',', not {delimiter!r}.")
-
-    if not isinstance(encoding, str | None):
-        raise SqlGraphError(f"encoding must be a name, such as 'cp1251', not {encoding!r}.")
 
     def session() -> SparkSession:  # On demand: a fault in a small file is found before Spark starts.
         return spark or default_session()
@@ -79,7 +70,7 @@ def read_edges(
     requests = [Request(_path(path), {"src": src, "dst": dst}, _names(columns), header, delimiter, encoding)]
     if vertices is not None:
         requests.append(
-            Request(_path(vertices), {"id": id}, _names(vertex_columns), vertex_header, None, encoding)
+            Request(_path(vertices), {"id": id}, _names(vertex_columns), vertex_header, None, encoding, True)
         )
     files, (edges, *given) = _read(requests, id_type, reader, session)
     if id_type is None and len({file.allows_integer_ids() for file in files}) > 1:
@@ -106,6 +97,39 @@ def read_tables(
         name: as_input(table, f"rows of {paths[name]}", spark).df
         for name, table in zip(paths, tables, strict=True)
     }
+
+
+def read_keyed_table(
+    path: str,
+    keys: Mapping[str, str],
+    columns: Sequence[str] | None = None,
+    *,
+    id_type: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    reader: Reader = "auto",
+    spark: SparkSession | None = None,
+) -> DataFrame:
+    """One file as a table. `keys` are the columns that hold ids, by the argument that names each."""
+    _check_arguments(reader, id_type, delimiter, encoding)
+    request = Request(_path(path), dict(keys), columns, header, delimiter, encoding)
+    _, (table,) = _read([request], id_type, reader, lambda: spark or default_session())
+    return as_input(table, f"rows of {path}", spark or default_session()).df
+
+
+def _check_arguments(
+    reader: Reader, id_type: str | None, delimiter: str | None, encoding: str | None
+) -> None:
+    require_choice("reader", reader, get_args(Reader))
+    if id_type is not None:
+        require_choice("id_type", id_type, get_args(IdType))
+    if delimiter is not None and (
+        not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'
+    ):
+        raise SqlGraphError(f"delimiter must be one character, such as ',', not {delimiter!r}.")
+    if not isinstance(encoding, str | None):
+        raise SqlGraphError(f"encoding must be a name, such as 'cp1251', not {encoding!r}.")
 
 
 def _read(

@@ -14,6 +14,9 @@ from sqlgraph.kernels.numbering import Positions
 from sqlgraph.kernels.routing import State
 from sqlgraph.kernels.sparse import Floats, Matrix, entries, pattern
 
+_EDGES_FOR_A_SCALE = 1000
+_FIRST_BOUNDS = np.array([2, 8, 32])
+
 
 def lengths(size: int, src: Positions, dst: Positions, weights: Floats | None) -> Matrix:
     """The shortest edge for each pair. Zeros stay as entries, which SciPy takes as edges."""
@@ -28,27 +31,49 @@ def lengths(size: int, src: Positions, dst: Positions, weights: Floats | None) -
     )
 
 
-def distances(matrix: Matrix, source: int, limit: float = np.inf) -> Floats:
-    return np.asarray(dijkstra(matrix, indices=[source], limit=limit)[0], np.float64)
+def distances(matrix: Matrix, source: int, limit: float = np.inf, targets: Positions | None = None) -> Floats:
+    """With targets, only theirs are sure to be found. SciPy cannot stop at them, so it looks near first."""
+    bounds = (
+        [] if targets is None or not matrix.nnz else matrix.data[:_EDGES_FOR_A_SCALE].mean() * _FIRST_BOUNDS
+    )
+    for bound in [*(bound for bound in bounds if bound < limit), limit]:
+        found = np.asarray(dijkstra(matrix, indices=[source], limit=bound)[0], np.float64)
+        if np.isfinite(found[targets]).all():
+            break
+    return found
+
+
+def distance_sums(matrix: Matrix, sources: Positions) -> Floats:
+    """For each vertex: how many other sources reach it, the sum of their distances, and of their inverses."""
+    found = dijkstra(matrix, indices=sources)
+    found[np.arange(len(sources)), sources] = np.inf
+    is_reached = np.isfinite(found)
+    inverses = np.divide(1, found, out=np.zeros_like(found), where=found > 0)
+    return np.array([is_reached.sum(axis=0), found.sum(axis=0, where=is_reached), inverses.sum(axis=0)])
 
 
 class Search:
     """Each round takes one more hop. Of equal paths the earlier wins, then that with the least last stop."""
 
-    def __init__(self, matrix: Matrix, source: int, max_hops: int | None) -> None:
+    def __init__(
+        self, matrix: Matrix, source: int, max_hops: int | None, targets: Positions | None = None
+    ) -> None:
         self.distances: Floats = np.full(matrix.shape[0], np.inf)
         self.distances[source] = 0
         self._rounds: list[tuple[Positions, Positions]] = []
         """The vertices that each round improved, and where in the round before each came from."""
         self._source, frontier = source, np.array([source])
         while len(frontier) and len(self._rounds) != max_hops:
+            if (
+                targets is not None
+                and self.distances[targets].max(initial=0) <= self.distances[frontier].min()
+            ):
+                break
             which, at = entries(matrix, frontier)
-            targets, offers = matrix.indices[at], self.distances[frontier][which] + matrix.data[at]
-            better = np.flatnonzero(offers < self.distances[targets])
-            better = better[
-                np.lexsort((offers[better], targets[better]))
-            ]  # Stable, and the frontier is sorted.
-            frontier, first = np.unique(targets[better], return_index=True)
+            ends, offers = matrix.indices[at], self.distances[frontier][which] + matrix.data[at]
+            better = np.flatnonzero(offers < self.distances[ends])
+            better = better[np.lexsort((offers[better], ends[better]))]  # Stable, and the frontier is sorted.
+            frontier, first = np.unique(ends[better], return_index=True)
             self.distances[frontier] = offers[better[first]]
             self._rounds.append((frontier, which[better[first]]))
 

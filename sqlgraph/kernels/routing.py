@@ -107,7 +107,7 @@ def result(rows: Batches, program: Program, sources: pa.Array) -> Iterator[pa.Re
 
 
 def _block(part: int, rows: pa.Table) -> Iterator[pa.RecordBatch]:
-    name = uuid.uuid4().hex  # A task that runs again may cut other blocks, which must fit no old route.
+    name = uuid.uuid4().hex
     senders, src = _numbered(rows["src"])
     if rows["dst"].null_count:
         src, rows = src[pc.is_valid(rows["dst"]).to_numpy()], rows.filter(pc.is_valid(rows["dst"]))

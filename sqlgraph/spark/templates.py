@@ -28,9 +28,10 @@ def public_templates() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.sql"))
 
 
-def step_texts(folder: str) -> list[str]:
+def step_texts(folders: str) -> list[str]:
     """The steps of one algorithm, each under its file's name."""
-    names = sorted(f"internal/{folder}/{path.stem}" for path in _FOLDER.glob(f"internal/{folder}/*.sql"))
+    paths = [path for folder in folders.split() for path in sorted(_FOLDER.glob(f"internal/{folder}/*.sql"))]
+    names = [f"internal/{path.parent.name}/{path.stem}" for path in paths]
     return [f"-- sql/{name}.sql\n{template_text(name).strip()}" for name in names]
 
 

@@ -55,9 +55,9 @@ class Argument:
 
 
 def find_calls(
-    source: Source, span: range, scope: Scope, ours: Container[str], *, is_table: bool = False
+    source: Source, span: range, scope: Scope, ours: Container[int], *, is_table: bool = False
 ) -> Iterator[Call]:
-    """All table functions in `span`, but not those in the arguments of one of `ours`.
+    """All table functions in `span`, but not those in the arguments of one that starts at one of `ours`.
 
     `is_table` says that `span` itself stands where a table does.
     """
@@ -78,7 +78,7 @@ def find_calls(
         elif expects_table and _starts_call(source, at):
             call = Call(key.lower(), range(at, source.closing[at + 1] + 1), scope)
             yield call
-            resume = call.span.stop if call.name in ours else resume
+            resume = call.span.stop if at in ours else resume
         starts_tables = key == "JOIN" or (key == "FROM" and _is_clause(source, at, span))
         is_name = source.key(at + 1) == ","  # Spark reserves few words, so `offset` can be a table.
         in_tables = starts_tables or (in_tables and (is_name or key not in _AFTER_THE_TABLES))
@@ -145,8 +145,8 @@ def _is_clause(source: Source, at: int, span: range) -> bool:
     return not (in_comparison or in_function or source.key(at - 1) == "AS")
 
 
-def _is_merge_source(source: Source, at: int, ours: Container[str]) -> bool:
-    return source.key(at) == "USING" and source.key(at + 1).lower() in ours
+def _is_merge_source(source: Source, at: int, ours: Container[int]) -> bool:
+    return source.key(at) == "USING" and at + 1 in ours
 
 
 def _with_clause(source: Source, at: int, scope: Scope) -> With:

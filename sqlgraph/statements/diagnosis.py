@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -15,7 +15,10 @@ from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import run_text
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.statements.calls import find_calls
+from sqlgraph.statements.own_calls import OwnCalls
 
+PLANNING_FAILED = "Error occurred during query planning: "  # EXPLAIN gives an error as its rows.
+NO_TABLE = "A graph is no table. Use vertices(...), edges(...) or triplets(...)."
 _POSITION = re.compile(r"\(line (\d+), pos(ition)? (\d+)\)")
 _NO_FUNCTIONS = ("lateral", "values", "identifier", "table", "stream", "select", "with")
 
@@ -25,7 +28,7 @@ def diagnosed(
     spark: SparkSession,
     source: Source,
     span: range,
-    ours: Collection[str],
+    ours: OwnCalls,
     values: Mapping[str, Any],
     lead: str = "",
 ) -> Iterator[None]:
@@ -49,7 +52,7 @@ def _syntax_error(
     spark: SparkSession,
     source: Source,
     span: range,
-    ours: Collection[str],
+    ours: OwnCalls,
     values: Mapping[str, Any],
     lead: str,
     error: BaseException,
@@ -57,7 +60,7 @@ def _syntax_error(
     """Parse it again with each graph function blanked out, so that Spark's position is the user's."""
     start, text = source.tokens[span.start].start, source.written(span)
     for call in find_calls(source, span, (), ours, is_table="FROM" in lead):
-        if call.name in ours:
+        if call.span.start in ours:
             written, offset = source.written(call.span), source.tokens[call.span.start].start - start
             text = text[:offset] + "t" + re.sub(r"[^\n]", " ", written[1:]) + text[offset + len(written) :]
     # The stray parenthesis makes sure that this text fails too, and so never runs.
@@ -75,18 +78,16 @@ def _syntax_error(
 
 
 def _unknown_function(
-    spark: SparkSession, source: Source, span: range, ours: Collection[str], lead: str
+    spark: SparkSession, source: Source, span: range, ours: OwnCalls, lead: str
 ) -> SqlGraphError | None:
     for call in find_calls(source, span, (), ours, is_table="FROM" in lead):
         if call.name == "graph":
-            return source.error(
-                call.span.start, "A graph is no table. Use vertices(...), edges(...) or triplets(...)."
-            )
+            return source.error(call.span.start, NO_TABLE)
         with suppress(*SPARK_ERRORS):
-            if call.name not in (*ours, *_NO_FUNCTIONS) and not spark.catalog.functionExists(call.name):
+            if call.name not in (*ours.names, *_NO_FUNCTIONS) and not spark.catalog.functionExists(call.name):
                 return source.error(
                     call.span.start,
-                    f"There is no table function {call.name!r}.{did_you_mean(call.name, ours)} "
-                    f"The graph functions are {listing(ours)}.",
+                    f"There is no table function {call.name!r}.{did_you_mean(call.name, ours.names)} "
+                    f"The graph functions are {listing(ours.names)}.",
                 )
     return None

@@ -15,19 +15,18 @@ from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Part, run_text
 from sqlgraph.graph import Graph, tables_of
-from sqlgraph.options import Options, changed
+from sqlgraph.options import Options, changes_in
 from sqlgraph.spark.failures import summary
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
-from sqlgraph.statements.diagnosis import diagnosed
+from sqlgraph.statements.diagnosis import PLANNING_FAILED, diagnosed
 from sqlgraph.statements.rewrite import Context, NeedsResult, Rewriter
 from sqlgraph.statements.splitting import Statement, split
 from sqlgraph.tables.inputs import session_for
 
 _QUERY_STARTS = ("SELECT", "FROM", "WITH", "VALUES", "TABLE", "(")
 _WRITES = ("INSERT", "MERGE", "UPDATE", "DELETE")
-_FAILED = "Error occurred during query planning: "  # EXPLAIN gives an error as its rows.
 
 
 def sql(
@@ -51,14 +50,14 @@ def sql(
     """
     if args is not None and not isinstance(args, Mapping):
         raise SqlGraphError(f"args must be a dict from the names of :markers to values, not {args!r}.")
-    source, changes, args = Source(text), _option_changes(options), dict(args or {})
+    source, changes, args = Source(text), changes_in(options), dict(args or {})
     statements = split(source)
     if not statements:
         raise SqlGraphError("There is no statement in the SQL text.")
     tables = [tables_of(value).edges if isinstance(value, Graph) else value for value in args.values()]
-    context = Context(session_for(tables, spark), source, args, changes)
+    spark = session_for(tables, spark)
     for statement in statements:
-        result = _run(context, statement)
+        result = _run(Context(spark, source, args, changes, statement.is_block), statement)
     return result
 
 
@@ -67,7 +66,7 @@ def _run(context: Context, statement: Statement) -> DataFrame:
     rewriter = Rewriter(context, rehearsal=False)
     if (done := run_command(context.spark, Cursor(source, span), rewriter.table_finder)) is not None:
         return done
-    calls = [call for call in find_calls(source, span, (), ours) if call.name in ours]
+    calls = [call for call in find_calls(source, span, (), ours) if call.span.start in ours]
     if calls and statement.is_block:
         raise source.error(
             calls[0].span.start,
@@ -97,8 +96,8 @@ def _rehearse(context: Context, statement: Statement) -> None:
         _submit(context, statement, rewriter)
         return
     plan = _plan(_submit(context, statement, rewriter, "EXPLAIN "))
-    if _FAILED in plan:
-        raise source.error(span.start, summary(Exception(plan.partition(_FAILED)[2])))
+    if PLANNING_FAILED in plan:
+        raise source.error(span.start, summary(Exception(plan.partition(PLANNING_FAILED)[2])))
 
 
 def _plan(explained: DataFrame) -> str:
@@ -151,12 +150,3 @@ def _keeps_its_text(source: Source, span: range) -> bool:
     return source.key(span.start) in ("CREATE", "ALTER", "CACHE") and bool(
         head & {"VIEW", "FUNCTION", "CACHE"}
     )
-
-
-def _option_changes(options: Options | Mapping[str, Any] | None) -> dict[str, Any]:
-    if isinstance(options, Options):
-        return dict(vars(options))
-    if options is not None and not isinstance(options, Mapping):
-        raise SqlGraphError(f"options must be an Options or a dict of its fields, not {options!r}.")
-    changed(Options(), dict(options or {}))
-    return dict(options or {})

@@ -1,4 +1,4 @@
-"""The table functions. Each is a Python function of a graph, whose signature gives its arguments."""
+"""The table functions. Each is a Python function, whose signature gives its arguments."""
 
 from __future__ import annotations
 
@@ -11,33 +11,55 @@ from typing import Any
 
 from pyspark.sql import DataFrame, Row
 
-from sqlgraph.algorithms.registry import ALGORITHMS, Algorithm, takes_table
+from sqlgraph.algorithms.registry import ALGORITHMS, PYTHON_ONLY, Algorithm, takes_list, takes_table
 from sqlgraph.engines.run import Rehearsed
 from sqlgraph.errors import SqlGraphError, listing, require_known
 from sqlgraph.graph import Graph, rehearsal_of, tables_of
 from sqlgraph.spark.templates import step_texts, template_text
 from sqlgraph.statements.scripts import render_pregel
+from sqlgraph.tables.inputs import Table, rehearsal_of_table
 from sqlgraph.triplets.messages import Messages, aggregate_messages_sql
 from sqlgraph.triplets.named_tables import table_names
 
 Arguments = Mapping[str, Any]
 
-_PYTHON_ONLY = ("on_superstep",)
-
 
 @dataclass(frozen=True)
 class TableFunction:
     name: str
-    function: Callable[..., DataFrame]
-    sql: Callable[[Graph, Arguments], str]
+    function: Callable[..., Any]
+    sql: Callable[[Any, Arguments], str]
     """What it runs, for EXPLAIN."""
     is_loop: bool = False
     """Whether it runs when it is called. The others are lazy."""
-    as_table: Callable[..., DataFrame] | None = None
-    """What to call instead of `function`."""
+    algorithm: Algorithm | None = None
 
-    def __call__(self, graph: Graph, arguments: Arguments) -> DataFrame:
-        return (self.as_table or self.function)(graph, **arguments)
+    def __call__(self, first: Graph | Table, arguments: Arguments) -> DataFrame | Graph:
+        result: DataFrame | Graph = (self.algorithm.call if self.algorithm else self.function)(
+            first, **arguments
+        )
+        return result
+
+    @property
+    def first(self) -> str:
+        """The name of its first argument, which is "g" for a graph."""
+        is_table = self.algorithm is not None and not self.algorithm.takes_graph
+        return next(iter(inspect.signature(self.function).parameters)) if is_table else "g"
+
+    @property
+    def gives_graph(self) -> bool:
+        return self.algorithm is not None and self.algorithm.shape == "graph"
+
+    def from_context(self, **values: Any) -> dict[str, Any]:
+        """Those of these that it takes in Python alone."""
+        return {
+            name: value
+            for name, value in values.items()
+            if name in inspect.signature(self.function).parameters
+        }
+
+    def takes_list(self, name: str) -> bool:
+        return takes_list(typing.get_type_hints(self.function)[name])
 
     def takes_table(self, name: str) -> bool:
         return takes_table(typing.get_type_hints(self.function)[name])
@@ -45,7 +67,7 @@ class TableFunction:
     @property
     def parameters(self) -> dict[str, inspect.Parameter]:
         _, *own = inspect.signature(self.function).parameters.values()
-        return {parameter.name: parameter for parameter in own if parameter.name not in _PYTHON_ONLY}
+        return {parameter.name: parameter for parameter in own if parameter.name not in PYTHON_ONLY}
 
     def converted(self, arguments: Arguments) -> dict[str, Any]:
         """SQL's values as the function takes them."""
@@ -66,20 +88,26 @@ class TableFunction:
             raise SqlGraphError(f"{self.name} needs {listing(missing)}. It takes {listing(self.parameters)}.")
         return {name: convert(name, value) for name, value in arguments.items()}
 
-    def rehearsed(self, graph: Graph, arguments: Arguments) -> DataFrame:
-        """Check the arguments, and give a DataFrame of the result's schema. No job starts."""
+    def rehearsed(self, first: Graph | Table, arguments: Arguments) -> DataFrame | Graph:
+        """Check the arguments, and give a result of the right schema. No job starts."""
         try:
-            return self(rehearsal_of(graph), arguments)
+            return self(
+                rehearsal_of(first)
+                if isinstance(first, Graph)
+                else rehearsal_of_table(first, arguments["spark"]),
+                arguments,
+            )
         except Rehearsed as rehearsed:
             return rehearsed.empty_result
 
 
 def _of_algorithm(algorithm: Algorithm) -> TableFunction:
-    def sql(graph: Graph, arguments: Arguments) -> str:
-        heading = f"-- engine is {graph.options.engine!r}. These are its steps in Spark SQL."
+    def sql(first: Graph | Table, arguments: Arguments) -> str:
+        engine = f"engine is {first.options.engine!r}. " if isinstance(first, Graph) else ""
+        heading = f"-- {engine}These are its steps in Spark SQL."
         return "\n\n".join([heading, *step_texts(algorithm.steps)])
 
-    return TableFunction(algorithm.function.__name__, algorithm.function, sql, True, algorithm.as_table)
+    return TableFunction(algorithm.function.__name__, algorithm.function, sql, True, algorithm)
 
 
 def _messages_sql(graph: Graph, arguments: Arguments) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from pyspark.sql import DataFrame, Row, SparkSession
@@ -16,7 +16,7 @@ from pyspark.sql import types as T
 from sqlgraph.errors import SqlGraphError, require_known
 from sqlgraph.expressions.lexer import PlacedError, Source
 from sqlgraph.expressions.queries import Part, Text, run_text
-from sqlgraph.graph import Graph
+from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changed
 from sqlgraph.patterns.from_python import read_expressions_with
 from sqlgraph.patterns.graphs.model import PropertyGraph
@@ -24,16 +24,18 @@ from sqlgraph.patterns.match import matched
 from sqlgraph.patterns.scope import Host, Replacements
 from sqlgraph.patterns.syntax.parse_pattern import parse_graph_table
 from sqlgraph.statements.calls import Argument, Call, Scope, arguments_of, call_at, find_calls, needed_ctes
-from sqlgraph.statements.diagnosis import diagnosed
+from sqlgraph.statements.diagnosis import NO_TABLE, PLANNING_FAILED, diagnosed
 from sqlgraph.statements.functions import TableFunction, table_functions
+from sqlgraph.statements.own_calls import OwnCalls
 from sqlgraph.statements.property_graphs import as_graph, for_patterns, named_graph, narrowed
-from sqlgraph.tables.inputs import as_input, is_table
+from sqlgraph.tables.inputs import as_input, is_in_catalog, is_table
 
 MOST_NESTED_CALLS = 20
 
 _GRAPH_TABLES = ("vertices", "edges")
-_GRAPH_COLUMNS = ("id", "src", "dst", "edge_id")
+_GRAPH_COLUMNS = ("id", "src", "dst", "edge_id", "parent")
 _GRAPH_ARGUMENTS = [*_GRAPH_TABLES, *_GRAPH_COLUMNS, "default", "validate"]
+_QUERY_STARTS = ("SELECT", "WITH", "VALUES", "FROM", "TABLE")
 _LABELS = ("vertex_labels", "edge_labels")
 
 
@@ -43,11 +45,12 @@ class Context:
     source: Source
     args: Mapping[str, Any]
     options: Mapping[str, Any]
+    is_block: bool = False
     functions: dict[str, TableFunction] = field(default_factory=table_functions)
 
-    @property
-    def ours(self) -> list[str]:
-        return [*self.functions, "graph_table"]
+    @cached_property
+    def ours(self) -> OwnCalls:
+        return OwnCalls(self.spark, self.source, self.args, [*self.functions, "graph_table"], self.is_block)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Evaluated:
     result: DataFrame
     is_loop: bool
     sql: Callable[[], str]
+    graph: Graph | None = None
+    """If it gave one. `result` then has its edges."""
 
 
 class NeedsResult(PlacedError):
@@ -75,10 +80,14 @@ class Rewriter:
     ) -> list[Part]:
         source, ours = self._source, self._context.ours
         calls = [
-            call for call in find_calls(source, span, scope, ours, is_table=is_table) if call.name in ours
+            call
+            for call in find_calls(source, span, scope, ours, is_table=is_table)
+            if call.span.start in ours
         ]
         replacements: dict[int, tuple[int, list[Part]]] = dict(also or {})
         for call in calls:
+            if call.name in self._context.functions and self._context.functions[call.name].gives_graph:
+                raise source.error(call.span.start, NO_TABLE)
             result = self._evaluate(call).result
             if source.key(call.span.start - 1) == "USING":  # MERGE takes only a name or a query.
                 replacements[call.span.start] = call.span.stop, ["(SELECT * FROM ", result, ")"]
@@ -148,18 +157,61 @@ class Rewriter:
         return Evaluated(call.name, found.rows, found.searches, found.explained)
 
     def _function(self, call: Call) -> Evaluated:
-        function = self._context.functions[call.name]
+        context, function = self._context, self._context.functions[call.name]
         positional = [name for name, p in function.parameters.items() if p.kind != p.KEYWORD_ONLY]
-        given = self._named(call, ["g", *positional], ["g", *function.parameters])
-        if "g" not in given:
-            raise SqlGraphError(f"{call.name} needs a graph: a name, or graph(vertices, edges).")
-        graph = as_graph(self._graph(given.pop("g").value, call.scope)).with_options(**self._context.options)
-        tables = {
-            n: self._table(given.pop(n).value, call.scope) for n in list(given) if function.takes_table(n)
-        }
-        arguments = function.converted(tables | self._constants(given, call.scope))
-        result = function.rehearsed(graph, arguments) if self._rehearsal else function(graph, arguments)
-        return Evaluated(call.name, result, function.is_loop, partial(function.sql, graph, arguments))
+        given = self._named(call, [function.first, *positional], [function.first, *function.parameters])
+        if function.first not in given:
+            wanted = "a graph: a name, or graph(vertices, edges)" if function.first == "g" else "a table"
+            raise SqlGraphError(f"{call.name} needs {wanted}.")
+        span = given.pop(function.first).value
+        if function.first == "g":
+            first = as_graph(self._graph(span, call.scope)).with_options(**context.options)
+        else:
+            first = self._table(span, call.scope)
+        values = {name: self._argument(function, name, a.value, call.scope) for name, a in given.items()}
+        arguments = function.converted(values) | function.from_context(
+            spark=context.spark, options=context.options
+        )
+        result = function.rehearsed(first, arguments) if self._rehearsal else function(first, arguments)
+        graph, rows = (result, tables_of(result).edges) if isinstance(result, Graph) else (None, result)
+        return Evaluated(call.name, rows, function.is_loop, partial(function.sql, first, arguments), graph)
+
+    def _argument(self, function: TableFunction, name: str, span: range, scope: Scope) -> Any:
+        if function.takes_table(name) and (not function.takes_list(name) or self._is_table(span, scope)):
+            return self._table(span, scope)
+        return self._constant(span, scope)
+
+    def _is_table(self, span: range, scope: Scope) -> bool:
+        """Where an array may stand too: as a variable, or a subquery with one value."""
+        source, start = self._source, span.start
+        is_bound = is_table(self._context.args.get(table_marker(source, start) or ""))
+        if (
+            source.key(start) == "TABLE"
+            or is_bound
+            or (call_at(source, span, scope) and start in self._context.ours)
+        ):
+            return True
+        if self._is_name(span):
+            name = "".join(source.tokens[at].text for at in span)
+            spark = self._context.spark
+            exists = source.key(start) != "NULL" and (
+                needed_ctes(source, span, scope) or is_in_catalog(spark, name)
+            )
+            # A variable of the same name comes first.
+            return (
+                bool(exists)
+                and PLANNING_FAILED in run_text(spark, [f"EXPLAIN SELECT {name}"], {}).collect()[0][0]
+            )
+        is_query = source.closing.get(start) == span[-1] and source.key(start + 1) in _QUERY_STARTS
+        if not is_query:
+            return False
+        fields = self._table(span, scope).schema.fields
+        return not (len(fields) == 1 and isinstance(fields[0].dataType, T.ArrayType | T.NullType))
+
+    def _is_name(self, span: range) -> bool:
+        return all(map(self._source.is_name, span[::2])) and all(
+            self._source.key(at) == "." for at in span[1::2]
+        )
 
     @contextmanager
     def _inside(self, call: Call) -> Iterator[None]:
@@ -195,6 +247,9 @@ class Rewriter:
         with self._source.placed(span.start):
             if call is not None and call.name == "graph":
                 return self._built_graph(call)
+            function = call and self._context.functions.get(call.name)
+            if call and function and function.gives_graph and (graph := self._evaluate(call).graph):
+                return graph
             if len(span) == 1 and source.is_name(span.start):
                 return named_graph(self._context.spark, first.name)
             if len(span) == 1 and first.kind in ("marker", "string"):
@@ -212,9 +267,14 @@ class Rewriter:
                 self._constants(given, call.scope),
             )
             return narrowed(graph, *map(labels.get, _LABELS))
-        if "edges" not in given and "vertices" in given and given["vertices"].name is None:
+        if "parent" in given:
+            if "vertices" not in given or given.keys() & {"edges", "src", "dst", "edge_id"}:
+                raise SqlGraphError(
+                    "With parent, one table is the whole graph: graph(t, id => a, parent => b)."
+                )
+        elif "edges" not in given and "vertices" in given and given["vertices"].name is None:
             given["edges"] = given.pop("vertices")
-        if "edges" not in given:
+        elif "edges" not in given:
             raise SqlGraphError("graph needs edges: graph(edges) or graph(vertices, edges).")
         vertices, edges = (
             self._table(given.pop(n).value, call.scope) if n in given else None for n in _GRAPH_TABLES
@@ -229,6 +289,8 @@ class Rewriter:
         arguments = bare | self._constants({n: a for n, a in given.items() if n not in bare}, call.scope)
         if isinstance(arguments.get("default"), Row):
             arguments["default"] = arguments["default"].asDict()
+        if "parent" in arguments:
+            return Graph.from_parents(vertices, **arguments, spark=self._context.spark)
         return Graph(vertices, edges, **arguments, spark=self._context.spark)
 
     def table_finder(self, span: range) -> Callable[[], Any]:
@@ -243,10 +305,7 @@ class Rewriter:
             return None
         if len(span) == 1 and source.tokens[span.start].kind in ("marker", "string"):
             return self._constant(span, scope)
-        is_name = all(source.is_name(at) for at in span[::2]) and all(
-            source.key(at) == "." for at in span[1::2]
-        )
-        if is_name and not needed_ctes(source, span, scope):
+        if self._is_name(span) and not needed_ctes(source, span, scope):
             return "".join(source.tokens[at].text for at in span)
         if source.key(span.start) in ("SELECT", "WITH", "VALUES"):
             raise source.error(span.start, "Put this query in parentheses.")

@@ -99,7 +99,7 @@ def _components(tables: GraphTables, arguments: Arguments) -> Job:
 
 
 def _pagerank(tables: GraphTables, arguments: Arguments) -> Job:
-    """The arithmetic of algorithms/centrality/pagerank.py: until the end, ranks are about 1 for each source."""
+    """The arithmetic of `pagerank`: until the end, ranks are about 1 for each source."""
     damping, tol = (
         f"{float(arguments[name])!r}D".replace("infD", "double('inf')") for name in ("damping", "tol")
     )

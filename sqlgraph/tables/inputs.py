@@ -15,7 +15,7 @@ from pyspark.sql.types import StringType
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.columns import require_unused
-from sqlgraph.spark.failures import explained
+from sqlgraph.spark.failures import REFUSALS, explained
 from sqlgraph.spark.internals import is_connect
 from sqlgraph.spark.session import default_session
 from sqlgraph.spark.templates import adopted
@@ -41,6 +41,8 @@ class Input:
     """The checks of its keys that need not run again."""
     lists: object = None
     """The graph's tables of which it has exactly the ids, if that is known."""
+    is_rehearsal: bool = False
+    """Whether a function that takes it only checks its arguments, and starts no job."""
 
     def current(self) -> Input:
         """A DataFrame goes on reading the files that its table had, so a name is looked up each time."""
@@ -82,6 +84,12 @@ class KeyedTable:
 
 
 Table: TypeAlias = DataFrame | pd.DataFrame | pa.Table | str | KeyedTable
+
+
+def rehearsal_of_table(table: Table, spark: SparkSession) -> Table:
+    rehearsal = KeyedTable()
+    rehearsal._input = replace(as_input(table, "table", spark), is_rehearsal=True)
+    return rehearsal
 
 
 def known_unique(grouped: DataFrame, lists: object = None) -> DataFrame:
@@ -134,6 +142,13 @@ def _require_same_types(df: DataFrame, role: str) -> None:
                 f"Column {name!r} of the {role} was {before}, and is now {now.get(name, 'gone')}: "
                 "a table or view has changed. Read it again, and build a new graph."
             )
+
+
+def is_in_catalog(spark: SparkSession, name: str) -> bool:
+    try:
+        return spark.catalog.tableExists(name)
+    except REFUSALS:  # It is not even a name.
+        return False
 
 
 def is_table(value: object) -> TypeGuard[Table]:

@@ -20,7 +20,15 @@ from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.templates import run_template
 from sqlgraph.tables.inputs import Input
-from sqlgraph.tables.keys import common_id_type, common_width, find_keys, keys_first, referenced_width
+from sqlgraph.tables.keys import (
+    ENDS,
+    ID,
+    common_id_type,
+    common_width,
+    find_keys,
+    keys_first,
+    referenced_width,
+)
 from sqlgraph.tables.partitioning import Placement
 from sqlgraph.tables.validation import Check, KeyCheck, all_checks
 from sqlgraph.values.literals import fitted, literal, type_of
@@ -213,6 +221,33 @@ class GraphTables:
         if self.given_vertices is None:
             return missing.select(with_width(F.col("id"), "id", self.id_width, self.id_type), *defaults)
         return vertices.union(missing.join(vertices.select("id"), "id", "left_anti").select("id", *defaults))
+
+
+@dataclass
+class Readings:
+    """Gives the standard form of each new reading of a graph's tables. All share one check of the keys."""
+
+    spark: SparkSession
+    keys: Mapping[str, str]
+    """The user's names for those of id, src and dst that have another."""
+    edge_id: str | None = None
+    default: Mapping[str, Any] | None = None
+    validate: bool = True
+    _check: KeyCheck | None = None
+
+    def __call__(self, vertices: Input | None, edges: Input) -> GraphTables:
+        keys = {key: self.keys.get(key, key) for key in (*ID, *ENDS)}
+        tables = standard_tables(
+            self.spark, vertices, edges, keys, self.edge_id, self.default, self.validate, self._check
+        )
+        self._check = tables.check
+        return tables
+
+
+def no_edges(vertices: Input, id: str, role: str) -> Input:
+    df = vertices.df
+    key = schema_of(df)[find_column(id, df.columns, role, "Name the right one, or rename it.")]
+    return Input(df.sparkSession.range(0).select(*[literal(None, key.dataType).alias(end) for end in ENDS]))
 
 
 def standard_tables(

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.errors import SqlGraphError, listing, shown
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, positional
 
 Check = Callable[[], None]
 """Raises if a table's keys are bad. Lazy operators put it off until a DataFrame is asked for."""
-
-_LONGEST_EXAMPLE = 200
 
 
 def has_null_end() -> Column:
@@ -51,7 +48,7 @@ class KeyCheck:
             src, dst = self.user_names["src"], self.user_names["dst"]
             null, other, value = (src, dst, edge[1]) if edge[0] is None else (dst, src, edge[0])
             raise SqlGraphError(
-                f"Column {null!r} of the edges holds NULL, for example where {other!r} is {_shown(value)}. "
+                f"Column {null!r} of the edges holds NULL, for example where {other!r} is {shown(value)}. "
                 "Fill in or filter out those rows."
             )
 
@@ -70,7 +67,7 @@ def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[s
     for *values, count in counts.where(bad).orderBy(*plain).limit(1).collect():
         if None not in values:
             subject = f"Column{'s' * (len(keys) > 1)} {listing(user_names)}"
-            example = _shown(values[0] if len(keys) == 1 else tuple(values))
+            example = shown(values[0] if len(keys) == 1 else tuple(values))
             raise SqlGraphError(
                 f"{subject} of the {role} must be unique, but {example} is in {count} rows. "
                 "Merge those rows, or keep one with dropDuplicates."
@@ -81,7 +78,7 @@ def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[s
 
 def require_no_null(table: DataFrame, key: str, user_name: str, role: str) -> None:
     for row in table.where(column(key).isNull()).drop(key).limit(1).collect():
-        example = f", for example in the row with {_shown(row.asDict())}" if row else ""
+        example = f", for example in the row with {shown(row.asDict())}" if row else ""
         raise SqlGraphError(
             f"Column {user_name!r} of the {role} holds NULL{example}. Fill in or filter out those rows."
         )
@@ -89,8 +86,3 @@ def require_no_null(table: DataFrame, key: str, user_name: str, role: str) -> No
 
 def all_checks(*groups: Sequence[Check]) -> tuple[Check, ...]:
     return tuple(dict.fromkeys(check for group in groups for check in group))
-
-
-def _shown(value: Any) -> str:
-    text = "NULL" if value is None else repr(value)
-    return text if len(text) <= _LONGEST_EXAMPLE else text[:_LONGEST_EXAMPLE] + "..."

@@ -1,4 +1,4 @@
-"""Edge weights: finite numbers that, unless they are ratings, are not negative."""
+"""Edge weights: finite numbers that, unless they are ratings or quantities, are not negative."""
 
 from __future__ import annotations
 
@@ -24,10 +24,16 @@ _LARGE_UNIT = 2.0**64
 
 
 class Weight:
-    """The name of an edge column, or an expression over the edge columns."""
+    """The name of an edge column, or an expression over the edge columns. Unless `exact`, it is a double."""
 
     def __init__(
-        self, tables: GraphTables, given: Expression, argument: str = "weight", *, signed: bool = False
+        self,
+        tables: GraphTables,
+        given: Expression,
+        argument: str = "weight",
+        *,
+        signed: bool = False,
+        exact: bool = False,
     ) -> None:
         edges, self._argument, self.signed = tables.edges, argument, signed
         self._given, self.name = given, matching(given, edges.columns)
@@ -39,7 +45,9 @@ class Weight:
                 f"{argument} {given!r} must be a number, but is {data_type.simpleString()}"
                 f"{self._first_text(tables.client_edges)}. Convert it first."
             )
-        self.value = as_column(expression, argument).cast("double").alias("weight")
+        is_exact = exact and isinstance(data_type, T.IntegralType | T.DecimalType)
+        self.type = data_type if is_exact else T.DoubleType()
+        self.value = as_column(expression, argument).cast(self.type).alias("weight")
 
     def fits(self, edges: DataFrame) -> bool:
         """Whether it can be read from this copy of the edges. A Column such as df.weight cannot."""
@@ -48,12 +56,12 @@ class Weight:
         return False
 
     def is_bad(self) -> Column:
-        weight = F.col("weight")  # To Spark, NaN is greater than infinity.
+        weight = F.col("weight").cast("double")  # To Spark, NaN is greater than infinity.
         return weight.isNull() | (F.abs(weight) >= math.inf) | ((weight < 0) & F.lit(not self.signed))
 
     def on_client(self, edges: pa.Table) -> pa.Array | None:
         """The weights, unless Spark is needed to compute them or to show a bad one."""
-        if self.name is None:
+        if self.name is None or self.type != T.DoubleType():
             return None
         values = edges[self.name]
         if values.null_count or not (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)):
@@ -72,7 +80,7 @@ class Weight:
 
     def refuse(self, edges: DataFrame) -> None:
         src, dst, weight = edges.where(self.is_bad()).limit(1).collect()[0]
-        wanted = "finite" if self.signed else "finite and not negative"
+        wanted = "a finite number" if self.signed else "finite and not negative"
         raise SqlGraphError(
             f"{self._argument} {self._given!r} is {'NULL' if weight is None else weight} on the edge from "
             f"{src!r} to {dst!r}. It must be {wanted}: correct or filter out such edges."
@@ -85,3 +93,7 @@ class Weight:
         values = edges[self.name]
         stray = values.filter(pc.invert(pc.match_substring_regex(values, r"^-?[0-9]+([.,][0-9]+)?$")))
         return f", with values such as {stray[0].as_py()[:80]!r}" if len(stray) else ""
+
+
+def quantity_of(tables: GraphTables, given: Expression | None) -> Weight | None:
+    return None if given is None else Weight(tables, given, "quantity", signed=True, exact=True)

@@ -35,14 +35,14 @@ def translate(
     values: Mapping[str, Any],
     rules: Rules,
     *,
-    is_own_step: bool = False,
+    is_heuristic: bool = False,
 ) -> Translation:
     """`IDENTIFIER(:name)` is one of `tables`, and `:name` one of `values`.
 
     The tables must be DuckDB's own. Before version 2, its filters on an Arrow table lose NaN.
-    In sqlgraph's own steps, where only heuristics use them, xxhash64 and round may differ from Spark's.
+    In a heuristic's steps, xxhash64 and round may differ from Spark's.
     """
-    context = Context(rules, tables, values, is_own_step)
+    context = Context(rules, tables, values, is_heuristic)
     try:
         relation = Queries(context).relation(parse_query(text))
         for kind in relation.types:

@@ -10,6 +10,7 @@ import pytest
 from pyspark import cloudpickle
 
 import sqlgraph as sg
+from sqlgraph.engines.arrays import routed
 from sqlgraph.kernels import partitions
 from sqlgraph.spark import capabilities
 from sqlgraph.spark.transfer import shipping
@@ -144,6 +145,13 @@ def test_vertices_that_do_not_fit_stay_in_spark(caplog, options):
     ranks = sg.pagerank(graph([(1, 2), (2, 1), (2, 1)], **options), iterations=0)
     assert by_id(ranks) == {1: 0.5, 2: 0.5}
     assert "keeps the vertices there" in caplog.text
+
+
+def test_a_part_that_no_worker_could_hold_leaves_the_graph_to_sql(caplog, monkeypatch):
+    monkeypatch.setattr(routed, "_MOST_BYTES_IN_A_PART", 10)
+    caplog.set_level("INFO", "sqlgraph")
+    assert by_id(sg.shortest_paths(graph([(1, 2)], local_max_edges=0), [1])) == {1: 0, 2: 1}
+    assert "would not fit a worker" in caplog.text
 
 
 @pytest.mark.slow

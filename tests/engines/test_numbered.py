@@ -64,6 +64,18 @@ OTHERS = {
     "strong": (sg.strongly_connected_components, lambda r: least(nx.strongly_connected_components(r))),
     "triangles": (sg.triangle_count, lambda r: nx.triangles(simple(r))),
     "cores": (sg.k_core, lambda r: nx.core_number(simple(r))),
+    "articulation points": (
+        lambda g: sg.articulation_points(g).selectExpr("id", "TRUE"),
+        lambda r: dict.fromkeys(nx.articulation_points(simple(r)), True),
+    ),
+    "descendants": (
+        lambda g: sg.descendants(g, [SOURCE]).select("id", "source"),
+        lambda r: dict.fromkeys(nx.descendants(r, SOURCE), SOURCE),
+    ),
+    "neighborhood": (
+        lambda g: sg.neighborhood(g, [SOURCE], 1, "out").vertices,
+        lambda r: nx.single_source_shortest_path_length(r, SOURCE, 1),
+    ),
     "labels": (lambda g: sg.label_propagation(g, 1), lambda r: {id: commonest_neighbour(r, id) for id in r}),
     "paths": (
         lambda g: sg.shortest_paths(g, [SOURCE], "weight").where(f"source = '{SOURCE}'"),
@@ -165,3 +177,14 @@ def test_a_cached_graph_that_loses_its_numbers_fails_once(spark, tmp_path, on_di
         sg.connected_components(g)
     assert by_id(sg.connected_components(g)) == expected
     g.unpersist()
+
+
+def test_hierarchies_and_their_errors_have_the_users_ids(was_numbered):
+    g = graph([("b", "a"), ("a", "c")], id_type="string", engine="sql")
+    found = sg.hierarchy(g, "id").selectExpr("id", "concat_ws(' ', root, path)")
+    assert by_id(found) == {"a": "b b a", "b": "b b", "c": "b b a c"}
+    assert sorted(map(tuple, sg.bridges(g).collect())) == [("a", "c"), ("b", "a")]
+    assert by_id(sg.cluster_summary(g, "id"), "vertices") == dict.fromkeys("abc", 1)
+    with pytest.raises(sg.SqlGraphError, match="'a' -> 'b' -> 'a'"):
+        sg.topological_order(g.undirected())
+    assert was_numbered()

@@ -102,7 +102,7 @@ def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, 
             time.sleep(0.1)
         pytest.fail("The server logs no errors.")
 
-    # On a busy machine, Spark logs an error of its own if a finished query is released before its sender ends.
+    # When busy, Spark logs an error of its own if a finished query is released before its sender ends.
     new_session.client.disable_reattachable_execute()
     logged_until_an_error("unset.before")
     new_session.range(2).selectExpr("id AS src", "id + 1 AS dst").write.parquet(str(tmp_path / "edges"))

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import sqlgraph as sg
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.statements.calls import find_calls
-from sqlgraph.statements.functions import table_functions
 from sqlgraph.statements.splitting import split
 
 pytestmark = pytest.mark.spark_free
@@ -86,7 +85,7 @@ def test_statements_pass_through_untouched(statements):
 @given(VALUES, GAPS, GAPS)
 def test_a_call_is_found_among_the_same_distractions(value, gap, other_gap):
     source = Source(f"SELECT {value}{gap}FROM t,{other_gap}degrees{gap}(g)")
-    (call,) = find_calls(source, range(len(source.tokens)), (), table_functions())
+    (call,) = find_calls(source, range(len(source.tokens)), (), ())
     assert source.written(call.span) == f"degrees{gap}(g)"
 
 
@@ -99,7 +98,7 @@ def test_malformed_text_is_scanned_or_refused_but_never_crashes(text):
     with suppress(sg.SqlGraphError):
         source = Source(text)
         for statement in split(source):
-            calls = find_calls(source, statement.span, (), table_functions())
+            calls = find_calls(source, statement.span, (), ())
             assert all(source.written(call.span).endswith(")") for call in calls)
 
 
@@ -114,7 +113,7 @@ def test_malformed_text_is_scanned_or_refused_but_never_crashes(text):
 )
 def test_keywords_that_serve_as_names(text):
     source = Source(text)
-    (call,) = find_calls(source, range(len(source.tokens)), (), table_functions())
+    (call,) = find_calls(source, range(len(source.tokens)), (), ())
     assert source.written(call.span) == "degrees(g)"
 
 

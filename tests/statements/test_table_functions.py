@@ -207,6 +207,10 @@ def test_bad_sql(social, text, message):
 EVERY_ALGORITHM = {
     "betweenness_centrality": ("samples => 2, normalized => false", {"samples": 2, "normalized": False}),
     "clustering_coefficient": ("true", {"directed": True}),
+    "cluster_summary": ("'age'", {"column": "age"}),
+    "eigenvector_centrality": ("iterations => 2", {"iterations": 2}),
+    "random_walks": ("2, weight => 'score'", {"length": 2, "weight": "score"}),
+    "rollup": ("'age', 'score'", {"value": "age", "quantity": "score"}),
     "label_propagation": ("1", {"iterations": 1}),
     "modularity": ("'id'", {"column": "id"}),
     "personalized_pagerank": ("array(1, 3)", {"sources": [1, 3]}),
@@ -215,11 +219,15 @@ EVERY_ALGORITHM = {
 }
 
 
-@pytest.mark.parametrize("name", [algorithm.function.__name__ for algorithm in ALGORITHMS])
+@pytest.mark.parametrize(
+    "name", [a.function.__name__ for a in ALGORITHMS if a.takes_graph and a.shape != "graph"]
+)
 def test_every_algorithm_is_a_function_whose_schema_is_known_beforehand(social, name):
     text, arguments = EVERY_ALGORITHM.get(name, ("", {}))
+    if name in ("hierarchy", "rollup", "topological_order"):
+        social = social.subgraph(edges="src.id + 1 = dst.id")
     found, expected = (
-        sg.sql(f"SELECT * FROM {name}(social{text and ', '}{text})"),
+        sg.sql(f"SELECT * FROM {name}(:g{text and ', '}{text})", {"g": social}),
         getattr(sg, name)(social, **arguments),
     )
     assert rows(found) == (bag([(expected,)]) if name == "modularity" else rows(expected))

@@ -104,4 +104,4 @@ def _random_table(seed, columns):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["core/lower", "louvain/assess", "paths/relax_traced", "triangles/close"])
 def test_the_hardest_steps(spark, name):
-    assert_like_spark(spark, *_step(name), STEP_VALUES, HASHED, is_own_step=True)
+    assert_like_spark(spark, *_step(name), STEP_VALUES, HASHED, is_heuristic=True)

@@ -6,7 +6,7 @@ Vertices have `n` and edges `w`. In a result, the columns in ID_COLUMNS hold ids
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
 
-ID_COLUMNS = ("id", "src", "dst", "source", "component", "label", "community", "other")
+ID_COLUMNS = ("id", "src", "dst", "source", "component", "label", "community", "other", "root")
 
 
 def _cached(g, source):
@@ -114,5 +114,15 @@ ALGORITHMS = {
     "k_core": lambda g, _: sg.k_core(g),
     "label_propagation": lambda g, _: sg.label_propagation(g, 2, "w"),
     "betweenness_centrality": lambda g, _: sg.betweenness_centrality(g, samples=9),
+    "hierarchy": lambda g, _: sg.hierarchy(g.subgraph(edges="src.n = 0 AND dst.n = 1"), "n"),
+    "rollup": lambda g, _: sg.rollup(g.subgraph(edges="src.n < dst.n"), "n", "w"),
+    "descendants": lambda g, _: sg.descendants(g, g.vertices.where("n = 0")),
+    "bridges": lambda g, _: sg.bridges(g),
+    "stable_ids": lambda g, _: sg.stable_ids(
+        sg.connected_components(sg.link_records(g.vertices, "n % 2")).withColumnRenamed("component", "label"),
+        g.vertices.where("n = 1").selectExpr("id", "7 AS entity"),
+        "label",
+        options=g.options,
+    ),
     "louvain": lambda g, _: sg.louvain(g, resolution=0),
 }

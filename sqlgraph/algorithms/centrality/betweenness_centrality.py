@@ -7,15 +7,14 @@ estimation in large networks" (2007).
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.centrality.sampling import Sample, batches
 from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
@@ -25,14 +24,11 @@ from sqlgraph.errors import SqlGraphError, require_choice, require_count, requir
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
 from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, dependencies
-from sqlgraph.kernels.numbering import Positions
 from sqlgraph.kernels.sparse import pattern
 
 Way = Literal["out", "either"]
 
-_MOST_ROWS_IN_A_BATCH = 50_000_000
 _MOST_ENTRIES_IN_A_LOCAL_BATCH = 1 << 21
-_MOST_IN_A_LIMIT = (1 << 31) - 1
 _OVERFLOW = "Some vertices have more shortest paths between them than a double can count. Take a subgraph."
 
 
@@ -73,7 +69,7 @@ def betweenness_centrality(
     require_choice("direction", direction, get_args(Way))
     require_flag("normalized", normalized)
     with start(g, "betweenness_centrality", output, T.DoubleType()) as run:
-        sums = _Sums(samples and int(samples), int(seed), direction, normalized, run.reader.ids)
+        sums = _Sums(Sample(samples, seed, run.reader.ids), direction, normalized)
         return run.vertex_result(run.compute(sums.steps, sums.in_arrays, reads_ids=True))
 
 
@@ -81,22 +77,17 @@ def betweenness_centrality(
 class _Sums:
     """Each vertex's dependencies, added up over the sources."""
 
-    samples: int | None
-    seed: int
+    sample: Sample
     direction: Way
     normalized: bool
-    ids: Callable[[], DataFrame]
 
     def steps(self, engine: Engine, graph: HeldGraph) -> Query:
         pairs = step("betweenness/pairs", arcs=arcs(graph, self.direction))
         ways, ids = graph.indexed(f"pairs {self.direction}", pairs, "src"), engine.keep(graph.ids())
-        sources = (
-            ids if self.samples is None else engine.keep(graph.among(self._sample(self.ids(), self.samples)))
-        )
+        sources = self.sample.held(engine, graph, ids)
         totals = engine.keep(ids.select("id", "0D AS total"))
-        batches = min(sources.rows, math.ceil(sources.rows * ids.rows / _MOST_ROWS_IN_A_BATCH))
-        for batch in range(batches):
-            reached = _search(engine, ways, sources.where(f"pmod(xxhash64(id), {batches}) = {batch}"))
+        for batch in batches(engine, sources, ids.rows):
+            reached = _search(engine, ways, batch)
             added = step("betweenness/add", totals=totals, reached=reached)
             totals = engine.keep(added, replacing=[totals, reached])
         of_sources, of_others = self._scales(ids.rows, sources.rows)
@@ -106,9 +97,7 @@ class _Sums:
 
     def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame:
         ways, totals = pattern(graph.size, *graph.arcs(self.direction)[:2]), np.zeros(graph.size)
-        sources: Positions = np.arange(graph.size)
-        if self.samples is not None:
-            sources = np.sort(graph.positions(self._sample(graph.values(totals).select("id"), self.samples)))
+        sources = self.sample.positions(graph)
         entries = min(_MOST_ENTRIES_IN_A_LOCAL_BATCH, graph.memory_budget // BYTES_AN_ENTRY)
         at_a_time = max(1, entries // (graph.size + ways.nnz + 1))
         for first in range(0, len(sources), at_a_time):
@@ -118,9 +107,6 @@ class _Sums:
             progress.step(min(at_a_time, len(sources) - first))
         of_sources, of_others = self._scales(graph.size, len(sources))
         return graph.values(totals * np.where(np.isin(np.arange(graph.size), sources), of_sources, of_others))
-
-    def _sample(self, ids: DataFrame, count: int) -> DataFrame:
-        return ids.orderBy(F.xxhash64(F.lit(self.seed), "id"), "id").limit(min(count, _MOST_IN_A_LIMIT))
 
     def _scales(self, size: int, sources: int) -> tuple[float, float]:
         """A vertex lies on no path from itself, so a source has been seen from one source fewer."""

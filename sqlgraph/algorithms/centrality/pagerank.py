@@ -6,8 +6,7 @@ Page, Brin, Motwani and Winograd, "The PageRank citation ranking: bringing order
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
@@ -24,7 +23,7 @@ from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.sources import Sources
+from sqlgraph.engines.sources import Ids
 from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query
@@ -41,7 +40,7 @@ def pagerank(
     tol: float = 1e-6,
     max_iter: int = 200,
     weight: Expression | None = None,
-    sources: Iterable[Any] | None = None,
+    sources: Ids | None = None,
     variant: Variant = "standard",
     *,
     output: str = "pagerank",
@@ -60,7 +59,7 @@ def pagerank(
             a vertex passes on a change in its rank only if that is larger.
         max_iter: Stop with a warning if tol is not met after this many steps.
         weight: An edge column, or an expression over the edge columns, by which the walk chooses.
-        sources: The ids at which the walk starts and restarts. By default, all.
+        sources: The ids at which the walk starts and restarts, as a list or a table. By default, all.
         variant: "standard" agrees with NetworkX and Graphalytics, and "graphx" with GraphX.
         output: The name of the result column.
 
@@ -75,8 +74,7 @@ def pagerank(
     check_walk(damping, iterations, tol, max_iter, variant)
     rule = Rule(variant == "standard", float(damping), float(tol) if iterations is None else None)
     run = start(g, "pagerank", output, T.DoubleType(), weight, resumes=True)
-    restarts = None if sources is None else Sources(run.tables, sources)
-    program = [variant, rule.damping, rule.tol, iterations, max_iter, restarts and restarts.described]
+    restarts = None if sources is None else run.sources(sources)
 
     def iterated(ranks: SqlRanks | ClientRanks | RoutedRanks, progress: Progress) -> float:
         """Gives what the last ranks must be multiplied by."""
@@ -88,6 +86,7 @@ def pagerank(
         return (1 if rule.standard or restarts else ranks.size) / (ranks.totals.rank or 1)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
+        program = [variant, rule.damping, rule.tol, iterations, max_iter, restarts and restarts.described]
         ranks = SqlRanks(engine, graph, rule, restarts, program)
         return ranks.scaled(iterated(ranks, engine.progress))
 
@@ -106,6 +105,8 @@ def pagerank(
         return ranks.scaled(iterated(ranks, engine.progress))
 
     with run:
+        if restarts and not restarts.count:
+            raise SqlGraphError("The table of sources is empty, so the walk has nowhere to start.")
         return run.vertex_result(run.compute(steps, kernel, in_partitions, total=iterations))
 
 

@@ -5,9 +5,6 @@ Jeh and Widom, "Scaling personalized web search" (2003).
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -15,10 +12,10 @@ from pyspark.sql import types as T
 
 from sqlgraph.algorithms.centrality.pagerank import Variant, check_walk
 from sqlgraph.algorithms.centrality.pagerank_steps import ClientWalk, shortcuts
-from sqlgraph.algorithms.registry import algorithm, start_by_source
+from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Ids, Sources
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph
@@ -27,7 +24,7 @@ from sqlgraph.graph import Graph
 @algorithm(steps="personalized", shape="rows")
 def personalized_pagerank(
     g: Graph,
-    sources: Iterable[Any],
+    sources: Ids,
     damping: float = 0.85,
     iterations: int | None = None,
     tol: float = 1e-6,
@@ -44,7 +41,7 @@ def personalized_pagerank(
 
     Args:
         g: The graph.
-        sources: The ids to rank for.
+        sources: The ids to rank for, as a list or a table.
         damping: The chance that the walk follows an edge instead of restarting.
         iterations: Run exactly this many steps, whatever tol and max_iter are.
         tol: Stop once a step changes each source's ranks by at most this in total.
@@ -63,10 +60,9 @@ def personalized_pagerank(
         [(1, 1, 0.54), (1, 2, 0.0), (2, 1, 0.46), (2, 2, 1.0)]
     """
     check_walk(damping, iterations, tol, max_iter, variant)
-    run = start_by_source(g, "personalized_pagerank", output, T.DoubleType(), weight)
-    starts = Sources(run.tables, sources)
-    program = [variant, float(damping), float(tol), iterations, max_iter, starts.described]
-    rule, count = (starts, float(damping), variant == "standard"), len(starts.described)
+    run = start_rows(g, "personalized_pagerank", [*BY_SOURCE, (output, T.DoubleType())], weight, resumes=True)
+    starts = run.sources(sources)
+    rule = starts, float(damping), variant == "standard"
 
     def iterate(walks: _SqlWalks | _ClientWalks, progress: Progress) -> None:
         while progress.steps != iterations and (
@@ -78,6 +74,7 @@ def personalized_pagerank(
             walks.step()
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
+        program = [variant, float(damping), float(tol), iterations, max_iter, starts.described]
         iterate(walks := _SqlWalks(engine, graph, program, *rule), engine.progress)
         return step("personalized/all", ids=graph.ids(), ranks=walks.state)
 
@@ -86,9 +83,8 @@ def personalized_pagerank(
         return walks.ranks()
 
     with run:
-        return run.rows_result(
-            run.compute(steps, *shortcuts(on_client, count, count * BYTES_A_SOURCE), total=iterations)
-        )
+        kernels = shortcuts(on_client, starts.count, starts.count * BYTES_A_SOURCE) if starts.count else ()
+        return run.rows_result(run.compute(steps, *kernels, total=iterations))
 
 
 class _SqlWalks:
@@ -112,7 +108,7 @@ class _SqlWalks:
         self._engine.report(self.state.rows, self.state)
 
     def largest_change(self) -> float:
-        return float(self._engine.rows(step("personalized/change", ranks=self.state))[0][0])
+        return float(self._engine.rows(step("personalized/change", ranks=self.state))[0][0] or 0)
 
 
 class _ClientWalks:

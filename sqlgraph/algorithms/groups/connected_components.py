@@ -81,7 +81,7 @@ def contracted(engine: Engine, graph: HeldGraph, first: Kept, ids: Query | None 
     """
     edges, *rounds = engine.resumed("contraction") or [first]
     while edges.rows:
-        rounds.append(roots := _roots(engine, edges))
+        rounds.append(roots := roots_of(engine, engine.reused(step("components/hook", edges=edges))))
         fewer = step("components/contract", edges=edges, roots=roots)
         edges = engine.keep(fewer, replacing=[] if edges is first else [edges])
         engine.report(roots.rows, edges, *rounds)
@@ -104,8 +104,8 @@ def _contract(engine: Engine, graph: HeldGraph) -> Query:
     return contracted(engine, graph, graph.edges)
 
 
-def _roots(engine: Engine, edges: Kept) -> Kept:
-    hooks = engine.reused(step("components/hook", edges=edges))
+def roots_of(engine: Engine, hooks: Query) -> Kept:
+    """The same rows of `id` and `parent`, with each parent replaced by its root."""
     parents = engine.keep(step("components/jump", parents=hooks), "climbing")
     while parents.marked_rows:
         parents = engine.keep(step("components/jump", parents=parents), "climbing", replacing=[parents])

@@ -6,9 +6,8 @@ The SQL engine relaxes the edges of a frontier, after Bellman, "On a routing pro
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 import pyarrow as pa
@@ -17,12 +16,12 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import arcs
-from sqlgraph.algorithms.registry import algorithm, start_by_source
+from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.sources import BYTES_A_SOURCE, Ids, Sources
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Frame, Query, step
@@ -36,11 +35,12 @@ _MOST_ROUTED_SOURCES = 16  # A part holds a value for each vertex and source.
 @algorithm(steps="paths", shape="rows")
 def shortest_paths(
     g: Graph,
-    sources: Iterable[Any],
+    sources: Ids,
     weight: Expression | None = None,
     direction: Direction = "out",
     max_hops: int | None = None,
     paths: bool = False,
+    targets: Ids | None = None,
     *,
     output: str = "distance",
 ) -> DataFrame:
@@ -51,11 +51,12 @@ def shortest_paths(
 
     Args:
         g: The graph.
-        sources: The ids to start from.
+        sources: The ids to start from, as a list or a table.
         weight: An edge column or expression, finite and not negative. By default, hops are counted.
         direction: Follow edges "out" of the source, or "in" to it as GraphX does, or "either" way.
         max_hops: Consider only paths of at most this many edges.
         paths: Add a shortest `path`, in its edges' direction. Ties go to fewer hops, then lesser ids.
+        targets: Give rows for just these ids, and stop as soon as those are certain.
         output: The name of the result column.
 
     Returns:
@@ -70,12 +71,13 @@ def shortest_paths(
     require_count("max_hops", max_hops, 0, optional=True)
     require_flag("paths", paths)
     kind = T.LongType() if weight is None else T.DoubleType()
-    more = {"path": T.ArrayType(tables_of(g).id_type)} if paths else {}
-    run = start_by_source(g, "shortest_paths", output, kind, weight, more)
-    starts = Sources(run.tables, sources)
-    search = _Search(starts, direction, max_hops, paths, is_weighted=weight is not None)
+    columns = [*BY_SOURCE, (output, kind), *[("path", T.ArrayType(tables_of(g).id_type))] * paths]
+    run = start_rows(g, "shortest_paths", columns, weight, resumes=True)
+    starts, goals = run.sources(sources), None if targets is None else run.sources(targets, "target")
+    search = _Search(starts, goals, direction, max_hops, paths, is_weighted=weight is not None)
     with run:
-        found = run.compute(search.relax, search.in_arrays, search.in_blocks, reads_ids=paths)
+        kernels = (search.in_arrays, search.in_blocks) if starts.count else ()
+        found = run.compute(search.relax, *kernels, reads_ids=paths)
         path = [F.reverse("path") if direction == "in" else F.col("path")] if paths else []
         distance = (F.col("distance") * run.reader.weight_unit).cast(kind)
         if run.reader.weight_unit != 1:
@@ -93,6 +95,7 @@ def _require_finite(too_far: DataFrame) -> None:
 @dataclass(frozen=True)
 class _Search:
     sources: Sources
+    targets: Sources | None
     direction: Direction
     max_hops: int | None
     paths: bool
@@ -101,37 +104,53 @@ class _Search:
     def relax(self, engine: Engine, graph: HeldGraph) -> Query:
         first, ways = step("paths/start", sources=graph.sources(self.sources)), arcs(graph, self.direction)
         program = [self.sources.described, self.direction, self.max_hops, self.paths]
+        program += [] if self.targets is None else [self.targets.described]
+        targets = None if self.targets is None else graph.sources(self.targets)
         (reached,) = engine.resumed(program, "fresh") or [engine.keep(first, "fresh")]
         name = "paths/relax_traced" if self.paths else "paths/relax"
         while reached.marked_rows and engine.progress.steps != self.max_hops:
+            if self.targets is not None:
+                unsettled = step(
+                    "paths/unsettled", reached=reached, targets=targets, count=self.targets.count
+                )
+                if not engine.rows(unsettled)[0][0]:
+                    break
             reached = engine.advance(
                 reached, step(name, arcs=ways, reached=reached, frontier=reached.marked), "fresh"
             )
             engine.report(reached.marked_rows, reached)
-        return reached.select("id", "source", "distance", *["path"] * self.paths)
+        found = reached.select("id", "source", "distance", *["path"] * self.paths)
+        return found if targets is None else step("paths/arrived", reached=found, targets=targets)
 
     def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame | None:
-        if not graph.has_room(len(self.sources.described) * BYTES_A_SOURCE):
+        if not graph.has_room(self.sources.count * BYTES_A_SOURCE):
             return None
         direction, max_hops, found = self.direction, self.max_hops, []
         matrix = graph.prepared(
             f"lengths {direction}", lambda: kernel.lengths(graph.size, *graph.arcs(direction))
         )
+        targets = None if self.targets is None else graph.sources(self.targets)
         for source in graph.sources(self.sources):
             if self.paths or (max_hops is not None and self.is_weighted):
-                search = kernel.Search(matrix, source, max_hops)
+                search = kernel.Search(matrix, source, max_hops, targets)
                 distances = search.distances
             else:
-                distances = kernel.distances(matrix, source, np.inf if max_hops is None else max_hops)
-            reached = np.flatnonzero(np.isfinite(distances))
+                distances = kernel.distances(
+                    matrix, source, np.inf if max_hops is None else max_hops, targets
+                )
+            reached = (
+                np.flatnonzero(np.isfinite(distances))
+                if targets is None
+                else targets[np.isfinite(distances[targets])]
+            )
             columns = {"id": reached, "source": np.full(len(reached), source), "distance": distances[reached]}
             found.append(pa.table(columns | ({"path": search.paths(reached)} if self.paths else {})))
         return graph.rows(pa.concat_tables(found), ["id", "source"], "path" if self.paths else None)
 
     def in_blocks(self, engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
-        if self.is_weighted or self.paths:
+        if self.is_weighted or self.paths or self.targets is not None:
             return None
-        if (blocks := partitions.blocks(len(self.sources.described))) is None:
+        if (blocks := partitions.blocks(self.sources.count)) is None:
             return self._routed(engine, partitions)
         starts, found = blocks.sources(self.sources), []
         for hops, fresh in enumerate(blocks.frontiers(starts, self.direction)):
@@ -144,7 +163,7 @@ class _Search:
         return Frame(blocks.rows(pa.concat_tables(found), ["id", "source"]))
 
     def _routed(self, engine: Engine, partitions: Partitions) -> Query | None:
-        count = len(self.sources.described)
+        count = self.sources.count
         if count > _MOST_ROUTED_SOURCES:
             return None
         if (run := partitions.routed(self.direction, kernel.HopCounting(count), self.sources)) is None:

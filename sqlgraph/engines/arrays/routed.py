@@ -23,6 +23,8 @@ from sqlgraph.storage.workspace import Workspace
 
 _log = logging.getLogger("sqlgraph")
 
+_MOST_BYTES_IN_A_PART = 256 << 20
+
 
 class RoutedRun:
     """One program's steps over such a graph."""
@@ -31,22 +33,39 @@ class RoutedRun:
     def of(
         reader: GraphReader, direction: str, program: kernel.Program, sources: Sources | None
     ) -> RoutedRun | None:
+        if sources and not reader.work.planner.can_broadcast(sources.bytes):
+            return None
         may_have_null_id = reader.given_vertices is not None and not reader.tables.check.is_wanted
         if may_have_null_id or not (reader.edges_to_read_once.rows and may_run_kernels(reader)):
             return None
+        listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
+        arcs = reader.edges_to_read_once.rows * (1 + (direction == "either"))
+        parts = reader.work.planner.partitions(max(listed, arcs))
+        graph = reader.prepared(
+            f"routes {direction} {parts}", lambda work: _routes(reader, work, direction, parts)
+        )
+        if graph is None:
+            _log.info(
+                "%s runs no kernels in partitions: a hub's edges would not fit a worker", reader.work.name
+            )
+            return None
         _log.info("%s runs kernels in partitions, and keeps the vertices there too", reader.work.name)
-        return RoutedRun(reader, direction, program, sources)
+        return RoutedRun(reader, graph, parts, program, sources)
 
     def __init__(
-        self, reader: GraphReader, direction: str, program: kernel.Program, sources: Sources | None
+        self,
+        reader: GraphReader,
+        graph: DataFrame,
+        parts: int,
+        program: kernel.Program,
+        sources: Sources | None,
     ) -> None:
-        self._reader, self._work, self._program = reader, reader.work, program
-        listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
-        self._parts = self._work.planner.partitions(
-            max(listed, reader.edges_to_read_once.rows * (1 + (direction == "either")))
-        )
-        self._graph = reader.prepared(
-            f"routes {direction} {self._parts}", lambda work: self._routes(work, direction)
+        self._reader, self._work, self._graph, self._parts, self._program = (
+            reader,
+            reader.work,
+            graph,
+            parts,
+            program,
         )
         self._sources = (
             pc.unique(sources.as_given) if sources else pa.array([], arrow_type(reader.tables.id_type))
@@ -70,7 +89,9 @@ class RoutedRun:
         """The program's result, which has these columns after `id`."""
         pieces = self._graph.union(self._state.df).where("kind IN ('ids', 'state')")
         schema = f"id {self._reader.tables.id_type.simpleString()}, {columns}"
-        return in_partitions(self._gathered(pieces), kernel.result, schema, self._program, self._sources)
+        return in_partitions(
+            pieces.repartition(self._parts, "part"), kernel.result, schema, self._program, self._sources
+        )
 
     @property
     def _totals(self) -> Floats:
@@ -78,26 +99,39 @@ class RoutedRun:
 
     def _superstep(self, pieces: DataFrame) -> Stored:
         rows = in_partitions(
-            self._gathered(pieces), kernel.superstep, kernel.PIECES, self._program, self._sources
+            pieces.repartition(self._parts, "part"),
+            kernel.superstep,
+            kernel.PIECES,
+            self._program,
+            self._sources,
         )
         return self._work.checkpoint(rows, {"totals": F.collect_list("totals")})
 
-    def _routes(self, work: Workspace, direction: str) -> DataFrame:
-        reader, tokens = self._reader, F.array(*map(F.lit, partition_tokens(self._parts)))
 
-        def part(end: str) -> Column:
-            return tokens[F.pmod(F.xxhash64(end), F.lit(self._parts)).cast("int")]
+def _routes(reader: GraphReader, work: Workspace, direction: str, parts: int) -> DataFrame | None:
+    """None if one part is too large. Each is named by a number that hashes to a partition of its own."""
+    tokens = F.array(*map(F.lit, partition_tokens(parts)))
 
-        edges = reader.edges_to_read_once.df
-        others = edges.columns[2:]
-        if direction != "out":
-            turned = edges.select("dst", "src", *others).toDF(*edges.columns)
-            edges = turned if direction == "in" else edges.union(turned)
-        if reader.given_vertices is not None:
-            edges = edges.unionByName(reader.listed_ids().toDF("src"), allowMissingColumns=True)
-        placed = edges.select(part("src").alias("part"), "src", part("dst").alias("dst_part"), "dst", *others)
-        blocks = in_partitions(self._gathered(placed), kernel.blocks, kernel.PIECES)
-        return work.checkpoint(in_partitions(self._gathered(blocks), kernel.routes, kernel.PIECES)).df
+    def part(end: str) -> Column:
+        return tokens[F.pmod(F.xxhash64(end), F.lit(parts)).cast("int")]
 
-    def _gathered(self, pieces: DataFrame) -> DataFrame:
-        return pieces.repartition(self._parts, "part")
+    edges = reader.edges_to_read_once.df
+    others = edges.columns[2:]
+    if direction != "out":
+        turned = edges.select("dst", "src", *others).toDF(*edges.columns)
+        edges = turned if direction == "in" else edges.union(turned)
+    if reader.given_vertices is not None:
+        edges = edges.unionByName(reader.listed_ids().toDF("src"), allowMissingColumns=True)
+    placed = edges.select(part("src").alias("part"), "src", part("dst").alias("dst_part"), "dst", *others)
+    # A task that ran again could cut other blocks.
+    blocks = work.checkpoint(in_partitions(placed.repartition(parts, "part"), kernel.blocks, kernel.PIECES))
+    try:
+        if blocks.bytes > _MOST_BYTES_IN_A_PART:
+            sizes = blocks.df.groupBy("part").agg(F.sum(F.length("data")).alias("bytes"))
+            if sizes.agg(F.max("bytes")).collect()[0][0] > _MOST_BYTES_IN_A_PART:
+                return None
+        return work.checkpoint(
+            in_partitions(blocks.df.repartition(parts, "part"), kernel.routes, kernel.PIECES)
+        ).df
+    finally:
+        work.release(blocks)

@@ -141,6 +141,9 @@ class EmbeddedEngine(Engine):
     def capped(self, query: Query, rows: int, problem: str) -> Query:
         return query.limit(rows + 1)
 
+    def numbered(self, ids: Kept) -> Kept:
+        return self.keep(ids.select("id", "row_number() OVER (ORDER BY id) - 1L AS number"))
+
     def result(self, query: Query) -> DataFrame:
         translated = self._ready(query)
         # Uploading makes a copy.

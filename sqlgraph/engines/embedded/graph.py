@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, Row
 from pyspark.sql import types as T
 
 from sqlgraph.engines.embedded.engine import EmbeddedEngine
 from sqlgraph.engines.interface import Exchange, HeldGraph, Kept, Merging, weighted
 from sqlgraph.engines.reader import GraphReader
-from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.sources import Sources
 from sqlgraph.engines.spark.joins import Sized, SparkKept
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import columns_read
@@ -32,7 +32,7 @@ class EmbeddedGraph(HeldGraph):
         self._reader, self._engine, self.is_weighted = reader, engine, reader.is_weighted
         rows, unit = reader.prepared("edges on the client", lambda _: (_edges(reader), reader.weight_unit))
         reader.weight_unit, types = unit, {f.name: f.dataType for f in schema_of(reader.tables.edges)}
-        types |= {"weight": T.DoubleType()} if self.is_weighted else {}
+        types |= {} if reader.weight_type is None else {"weight": reader.weight_type}
         if rows["src"].null_count or rows["dst"].null_count:
             raise Untranslatable("an edge has a NULL end")
         engine.database.expect_groups(len(rows))
@@ -67,10 +67,13 @@ class EmbeddedGraph(HeldGraph):
         return Frame(ids)
 
     def sources(self, sources: Sources) -> Query:
-        wanted = Sized(sources.df, len(sources.described) * BYTES_A_SOURCE, "measured")
+        wanted = Sized(sources.df, sources.bytes, "measured")
         if self._engine.rows(step("engines/missing_ids", ids=wanted, listed=self.ids()).limit(1)):
             sources.require_among(self._engine.result(self.ids()))
         return wanted
+
+    def examples(self, query: Query, leading_ids: int) -> list[Row]:
+        return self._engine.result(query).collect()
 
     def prepared(self, name: str, query: Query) -> Kept:
         return self._engine.prepared(query)

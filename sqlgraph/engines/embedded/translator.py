@@ -66,8 +66,8 @@ class Translated:
 
 
 class Translator:
-    def __init__(self, spark: SparkSession, has_own_steps: bool) -> None:
-        self._spark, self._has_own_steps = spark, has_own_steps
+    def __init__(self, spark: SparkSession, is_heuristic: bool) -> None:
+        self._spark, self._is_heuristic = spark, is_heuristic
         self._remembered: dict[str, Translation] = {}
 
     def obstacle(self, expressions: Sequence[Typed], id_type: T.DataType) -> str | None:
@@ -137,7 +137,7 @@ class Translator:
             if len(self._remembered) >= _MOST_REMEMBERED:
                 self._remembered.clear()
             self._remembered[key] = translate(
-                text, tables, values, self._rules, is_own_step=self._has_own_steps
+                text, tables, values, self._rules, is_heuristic=self._is_heuristic
             )
         return self._remembered[key]
 

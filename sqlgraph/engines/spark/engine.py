@@ -12,6 +12,7 @@ from pyspark.sql import types as T
 from sqlgraph.engines.interface import Engine, Kept, Metrics
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.spark.joins import MARKED_BYTES, MARKED_ROWS, PlannedFrames, SparkKept, size_of
+from sqlgraph.engines.spark.numbers import numbered
 from sqlgraph.engines.spark.saving import Saver
 from sqlgraph.expressions.queries import Frame, Query
 from sqlgraph.expressions.terms import value_column
@@ -84,6 +85,10 @@ class SparkEngine(Engine):
 
     def capped(self, query: Query, rows: int, problem: str) -> Query:
         return query.where(within_cap(rows, problem))
+
+    def numbered(self, ids: Kept) -> Kept:
+        rows = self.frame(ids.select("id"))
+        return self._owned(numbered(self._work, rows, self._planner.partitions(ids.rows)), None)
 
     def reused(self, query: Query) -> Query:
         return query if self._is_tiny(query) else self.temporary(query)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, Row
 from pyspark.sql import types as T
 
 from sqlgraph.engines.interface import Exchange, HeldGraph, Kept, Merging, weighted
 from sqlgraph.engines.reader import GraphReader
-from sqlgraph.engines.sources import BYTES_A_SOURCE, Sources
+from sqlgraph.engines.sources import Sources
 from sqlgraph.engines.spark.edges import Edges
 from sqlgraph.engines.spark.engine import SparkEngine
 from sqlgraph.engines.spark.exchange import SparkExchange
@@ -51,12 +51,16 @@ class SparkGraph(HeldGraph):
 
     def sources(self, sources: Sources) -> Query:
         # Finding only these among the endpoints costs less than listing them all.
-        wanted = Sized(
-            self._engine.frame(self.among(sources.df)), len(sources.described) * BYTES_A_SOURCE, "measured"
-        )
+        wanted = Sized(self._engine.frame(self.among(sources.df)), sources.bytes, "measured")
         found = self._engine.frame(self.ids(step("engines/endpoints_among", edges=self.edges, ids=wanted)))
         sources.require_among(found if self._numbering is None else self._numbering.with_ids(found, ["id"]))
         return wanted
+
+    def examples(self, query: Query, leading_ids: int) -> list[Row]:
+        rows = self._engine.frame(query)
+        if self._numbering is not None:
+            rows = self._numbering.with_ids(rows, rows.columns[:leading_ids])
+        return self._planner.tuned(rows).collect()
 
     def prepared(self, name: str, query: Query) -> Kept:
         return SparkKept(self._edges.prepared(name, lambda work: work.checkpoint(self._engine.frame(query))))

@@ -65,7 +65,11 @@ class Numbering:
 def number_ids(reader: GraphReader, work: Workspace) -> Stored:
     """Each vertex's `id` and `number`."""
     partitions = reader.work.planner.partitions(reader.edges.rows)
-    ids = reader.ids().where("id IS NOT NULL").repartitionByRange(partitions, "id")
+    return numbered(work, reader.ids().where("id IS NOT NULL"), partitions)
+
+
+def numbered(work: Workspace, ids: DataFrame, partitions: int) -> Stored:
+    ids = ids.repartitionByRange(partitions, "id")
     ranges = work.checkpoint(ids.withColumn("part", F.spark_partition_id()))
     numbers = work.checkpoint(run_template(work.spark, "internal/engines/number_ids", ids=ranges.df))
     work.release(ranges)

@@ -12,7 +12,7 @@ from sqlgraph.errors import listing
 from sqlgraph.files.client.decoding import as_utf8
 from sqlgraph.files.client.delimited import Fields, in_parallel, text_fields
 from sqlgraph.files.client.json_lines import json_fields
-from sqlgraph.files.layout import DECIMAL, INTEGER, Request, is_json
+from sqlgraph.files.layout import DECIMAL, INTEGER, Request, is_json, never_empty
 from sqlgraph.values.types import INTEGER_BITS
 
 _ENCODING_REMEDY = "If it is other text, give its encoding=, such as 'cp1251'."
@@ -34,9 +34,11 @@ class ClientFiles:
                     f"{listing(first.columns)}. Choose files that agree, with a glob."
                 )
             for key in self.keys.values():
-                part.refuse(
-                    key, pc.equal(part.columns[key], "").fill_null(True), "Fill it in or remove the line."
-                )
+                is_empty = pc.equal(part.columns[key], "").fill_null(True)
+                if key in never_empty(self.keys):
+                    part.refuse(key, is_empty, "Fill it in or remove the line.")
+                else:
+                    part.columns[key] = pc.if_else(is_empty, None, part.columns[key])
         integers = in_parallel(_exact_integers, map(self._text, self.keys.values()))
         self._integers = dict(zip(self.keys.values(), integers, strict=True))
 
@@ -104,7 +106,7 @@ def _forced_integers(part: Fields, name: str, id_type: str) -> pa.ChunkedArray:
         return pc.replace_substring_regex(text, r"^\+", "").cast(f"int{bits}")
     except pa.ArrowInvalid:
         limit = 1 << bits - 1
-        part.refuse(name, pa.array([not -limit <= float(v) < limit for v in text.to_pylist()]), remedy)
+        part.refuse(name, pa.array([not -limit <= float(v or 0) < limit for v in text.to_pylist()]), remedy)
         raise part.request.error(f"column {name!r} holds too large a number. {remedy}") from None
 
 

@@ -19,6 +19,7 @@ from sqlgraph.files.layout import (
     INTEGER,
     SECOND_HEADER,
     detect_layout,
+    never_empty,
 )
 from sqlgraph.files.spark.fields import RegularLines, split_carefully
 from sqlgraph.files.spark.lines import Lines, NeedsClient
@@ -94,7 +95,7 @@ class SparkText:
 
     def _scan(self) -> dict[str, object]:
         line, layout = F.col("line"), self._layout
-        keys = [self._fields[name] for name in self.keys.values()]
+        keys = [self._fields[name] for name in never_empty(self.keys)]
         facts = {
             "ragged": F.min(F.when(F.col("width") != len(layout.names), F.struct("width", "line"))),
             "keyless": F.min(F.when(reduce(or_, [F.col(key).isNull() for key in keys], F.lit(False)), line)),

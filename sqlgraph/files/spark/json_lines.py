@@ -9,7 +9,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from sqlgraph.files.layout import ONE_OBJECT_A_LINE, json_keys
+from sqlgraph.files.layout import ONE_OBJECT_A_LINE, json_keys, never_empty
 from sqlgraph.files.spark.delimited import inexact, require_integers
 from sqlgraph.files.spark.lines import Lines, NeedsClient
 from sqlgraph.spark.names import positional
@@ -44,7 +44,8 @@ class SparkJson:
         self._rows = filled.select("line", F.from_json(line, schema).alias("row")).select("line", "row.*")
         self._rows = self._rows.toDF("line", *self._fields.values())
         keys = [self._fields[name] for name in self.keys.values()]
-        keyless = reduce(or_, [F.coalesce(F.col(key) == "", F.lit(True)) for key in keys], F.lit(False))
+        required = [self._fields[name] for name in never_empty(self.keys)]
+        keyless = reduce(or_, [F.coalesce(F.col(key) == "", F.lit(True)) for key in required], F.lit(False))
         empty, *self._inexact = self._rows.agg(F.min(F.when(keyless, line)), *map(inexact, keys)).collect()[0]
         if empty is not None:
             raise lines.error(empty, "a key is empty. Fill it in or remove the line.")

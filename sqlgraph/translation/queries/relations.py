@@ -23,7 +23,7 @@ class Context:
     rules: Rules
     tables: Mapping[str, T.StructType]
     values: Mapping[str, object]
-    is_own_step: bool
+    is_heuristic: bool
     reads: dict[str, set[int]] = field(default_factory=dict)
     numbers: Iterator[int] = field(default_factory=count)
 

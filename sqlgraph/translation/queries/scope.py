@@ -114,7 +114,7 @@ class Scope:
         if name in aggregates.RANKINGS and call.window and call == tree.Call(name, (), window=call.window):
             return typed(INT, f"{name}(){self._over(call.window)}")
         function = (
-            (context.is_own_step and APPROXIMATIONS.get(name)) or SCALARS.get(name) or HIGHER_ORDER.get(name)
+            (context.is_heuristic and APPROXIMATIONS.get(name)) or SCALARS.get(name) or HIGHER_ORDER.get(name)
         )
         if function is None:
             raise unlisted(f"the function {name}")

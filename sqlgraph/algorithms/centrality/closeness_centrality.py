@@ -1,0 +1,113 @@
+"""Closeness and harmonic centrality.
+
+Wasserman and Faust, "Social network analysis" (1994), and Eppstein and Wang, "Fast approximation of
+centrality" (2001).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.centrality.sampling import Sample, batches
+from sqlgraph.algorithms.edge_steps import OPPOSITE, arcs
+from sqlgraph.algorithms.registry import algorithm, start
+from sqlgraph.engines.arrays.local import LocalGraph
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.progress import Progress
+from sqlgraph.errors import require_choice, require_count, require_flag, require_seed
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
+from sqlgraph.graph import Graph
+from sqlgraph.kernels import paths as kernel
+from sqlgraph.operators.summaries import Direction
+
+_MOST_DISTANCES_AT_A_TIME = 1 << 21
+
+
+@algorithm(steps="paths closeness")
+def closeness_centrality(
+    g: Graph,
+    direction: Direction = "in",
+    weight: Expression | None = None,
+    harmonic: bool = False,
+    samples: int | None = None,
+    seed: int = 0,
+    *,
+    output: str = "closeness",
+) -> DataFrame:
+    """Give each vertex one over its mean distance from the others, times the share of them that reach it.
+
+    That is NetworkX's definition. Of parallel edges the lightest counts, and self loops change nothing.
+    Each source costs one search over the edges, so take samples on a large graph.
+
+    Args:
+        g: The graph.
+        direction: Measure the paths "in" to each vertex, or "out" of it, or "either" way.
+        weight: An edge column or expression, finite and not negative. By default, hops are counted.
+        harmonic: Give the sum of one over each distance instead. Distances of 0 are left out.
+        samples: Estimate it from this many random vertices. By default it is exact.
+        seed: Chooses them, alike on each engine.
+        output: The name of the result column.
+
+    Returns:
+        The vertices plus `closeness`.
+
+    Example:
+        >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2], "dst": [2, 3]}))
+        >>> sorted(map(tuple, sg.closeness_centrality(g, harmonic=True).collect()))
+        [(1, 0.0), (2, 1.0), (3, 1.5)]
+    """
+    require_choice("direction", direction, get_args(Direction))
+    require_flag("harmonic", harmonic)
+    require_count("samples", samples, 1, optional=True)
+    require_seed(seed)
+    with start(g, "closeness_centrality", output, T.DoubleType(), weight) as run:
+        sums = _Sums(Sample(samples, seed, run.reader.ids), OPPOSITE[direction])
+        found = run.compute(sums.steps, sums.in_arrays, reads_ids=True)
+        score = "inverses * (vertices - 1)" if harmonic else "reached / distances * reached"
+        closeness = F.expr(f"if(distances > 0, {score} / other_sources, 0D)") / run.reader.weight_unit
+        return run.vertex_result(found.select("id", closeness))
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """Over the other sources that reach a vertex: their number, distances and inverse distances."""
+
+    sample: Sample
+    direction: str
+
+    def steps(self, engine: Engine, graph: HeldGraph) -> Query:
+        ways, ids = arcs(graph, self.direction), engine.keep(graph.ids())
+        sources = self.sample.held(engine, graph, ids)
+        sums = engine.keep(ids.select("id", "0L AS reached", "0D AS distances", "0D AS inverses"))
+        for batch in batches(engine, sources, ids.rows):
+            found = engine.keep(step("paths/start", sources=batch), "fresh")
+            while found.marked_rows:
+                further = step("paths/relax", arcs=ways, reached=found, frontier=found.marked)
+                found = engine.advance(found, further, "fresh")
+                engine.report(found.marked_rows)
+            sums = engine.keep(step("closeness/add", sums=sums, reached=found), replacing=[sums, found])
+        return step("closeness/all", sums=sums, sources=sources, source_count=sources.rows, vertices=ids.rows)
+
+    def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame:
+        matrix = graph.prepared(
+            f"lengths {self.direction}", lambda: kernel.lengths(graph.size, *graph.arcs(self.direction))
+        )
+        ids, sources, sums = np.arange(graph.size), self.sample.positions(graph), np.zeros((3, graph.size))
+        at_a_time = max(1, _MOST_DISTANCES_AT_A_TIME // (graph.size + 1))
+        for first in range(0, len(sources), at_a_time):
+            sums += kernel.distance_sums(matrix, some := sources[first : first + at_a_time])
+            progress.step(len(some))
+        columns = dict(zip(["reached", "distances", "inverses"], sums, strict=True))
+        counts = {
+            "other_sources": len(sources) - np.isin(ids, sources),
+            "vertices": np.full(graph.size, graph.size),
+        }
+        return graph.rows(pa.table({"id": ids, **columns, **counts}), ["id"])

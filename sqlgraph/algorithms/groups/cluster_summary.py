@@ -1,0 +1,49 @@
+"""The size and the density of each group of vertices."""
+
+from __future__ import annotations
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.registry import Renames, algorithm, renamed, start_rows
+from sqlgraph.algorithms.vertex_values import group_column
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.expressions.queries import Query, step
+from sqlgraph.expressions.terms import Ref
+from sqlgraph.graph import Graph
+from sqlgraph.values.padding import padded, width_of
+
+_COLUMNS = {"vertices": T.LongType(), "edges": T.LongType(), "density": T.DoubleType()}
+
+
+@algorithm(steps="clusters", shape="rows")
+def cluster_summary(g: Graph, column: str, *, output: Renames = None) -> DataFrame:
+    """Count each group's vertices and the edges among them, and give the share of its pairs that are linked.
+
+    Direction, parallel edges and self loops are ignored, so `edges` counts linked pairs. A group of one
+    vertex has the density 0. As in GROUP BY, NULL is a group too.
+
+    Args:
+        g: The graph.
+        column: The vertex column that holds each vertex's group.
+        output: New names for some of the result columns.
+
+    Returns:
+        Rows of that column, `vertices`, `edges` and `density`.
+
+    Example:
+        >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2, 3, 8], "dst": [2, 3, 4, 9]}))
+        >>> g = g.join_vertices(sg.connected_components(g))
+        >>> sorted(map(tuple, sg.cluster_summary(g, "component").collect()))
+        [(1, 4, 3, 0.5), (8, 2, 1, 1.0)]
+    """
+    field = group_column(g, column, "the vertices", "Add it with join_vertices.")
+    counts = zip(renamed(list(_COLUMNS), output), _COLUMNS.values(), strict=True)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        pairs = graph.prepared("simple edges", step("graph/simple_edges", edges=graph.edges))
+        members = engine.keep(graph.vertices({"cluster": Ref(field.name)}))
+        return step("clusters/summary", members=members, pairs=pairs)
+
+    with start_rows(g, "cluster_summary", [(field.name, field.dataType), *counts]) as run:
+        return padded(run.rows_result(run.compute(steps)), {field.name: width_of(field)})

@@ -1,0 +1,147 @@
+"""All that lies below or above some vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.frontiers import Pile, breadth_first, nearest
+from sqlgraph.algorithms.hierarchies.amounts import Sums, total_type
+from sqlgraph.algorithms.hierarchies.closure_size import SizeLimit
+from sqlgraph.algorithms.hierarchies.in_order import levels
+from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
+from sqlgraph.engines.interface import Engine, HeldGraph, Kept
+from sqlgraph.engines.sources import Ids
+from sqlgraph.errors import require_count
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.tables.weights import quantity_of
+
+
+@algorithm(steps="frontiers closure", shape="rows")
+def descendants(
+    g: Graph,
+    sources: Ids | None = None,
+    max_hops: int | None = None,
+    quantity: Expression | None = None,
+    *,
+    output: str = "distance",
+) -> DataFrame:
+    """List the vertices that each source reaches along the edges, with the fewest hops that it takes.
+
+    Parallel edges, self loops and cycles change nothing. With a quantity each parallel edge counts, and a
+    cycle on the way is an error. It takes one round for each hop, or about three with a quantity.
+
+    Args:
+        g: The graph.
+        sources: The ids to start from, as a list or a table. By default all, which gives the closure table.
+        max_hops: Consider only paths of at most this many edges.
+        quantity: An edge column or expression. Adds `quantity`: its product along a path, summed over paths.
+        output: The name of the column of hops.
+
+    Returns:
+        Rows of `id`, `source` and `distance`. No source is its own descendant.
+
+    Example:
+        >>> uses = pd.DataFrame({"src": [1, 2, 1], "dst": [2, 3, 3], "count": [2, 36, 4]})
+        >>> sorted(map(tuple, sg.descendants(sg.Graph.from_edges(uses), [1], quantity="count").collect()))
+        [(2, 1, 1, 2), (3, 1, 1, 76)]
+    """
+    return _closure(g, "descendants", "out", sources, max_hops, quantity, output)
+
+
+@algorithm(steps="frontiers closure", shape="rows")
+def ancestors(
+    g: Graph,
+    sources: Ids | None = None,
+    max_hops: int | None = None,
+    quantity: Expression | None = None,
+    *,
+    output: str = "distance",
+) -> DataFrame:
+    """List the vertices that reach each source. It is descendants, against the direction of the edges.
+
+    Args:
+        g: The graph.
+        sources: The ids to start from, as a list or a table. By default all.
+        max_hops: Consider only paths of at most this many edges.
+        quantity: An edge column or expression. Adds `quantity`: how many of the source the ancestor holds.
+        output: The name of the column of hops.
+
+    Returns:
+        Rows of `id`, which is the ancestor, `source` and `distance`.
+
+    Example:
+        >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2], "dst": [2, 3]}))
+        >>> sorted(map(tuple, sg.ancestors(g, [3]).collect()))
+        [(1, 3, 2), (2, 3, 1)]
+    """
+    return _closure(g, "ancestors", "in", sources, max_hops, quantity, output)
+
+
+def _closure(
+    g: Graph,
+    name: str,
+    direction: str,
+    sources: Ids | None,
+    max_hops: int | None,
+    quantity: Expression | None,
+    output: str,
+) -> DataFrame:
+    require_count("max_hops", max_hops, 0, optional=True)
+    factor = quantity_of(tables_of(g), quantity)
+    total = total_type(T.LongType(), factor)
+    columns = [*BY_SOURCE, (output, T.LongType()), *[("quantity", total)] * (factor is not None)]
+    run = start_rows(g, name, columns, factor)
+    named = None if sources is None else run.sources(sources)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        ways, ids = arcs(graph, direction), engine.keep(graph.ids())
+        limit = SizeLimit(engine, ways, ids, ids.rows if named is None else named.count, g.options.max_pairs)
+        if named is None:
+            limit.check_depths(graph.edges, max_hops)
+        starts = (ids if named is None else graph.sources(named)).select("id", "id AS source")
+        if factor is None:
+            return breadth_first(engine, ways, starts, max_hops, limit.check_next_step).where("distance > 0")
+        if named is not None:  # A cycle elsewhere does no harm.
+            ids = engine.keep(nearest(engine, ways, starts, max_hops))
+            inner = ids if max_hops is None else ids.where(f"distance < {max_hops}")
+            ways = engine.keep(step("closure/followed", arcs=ways, reached=inner))
+        levels(engine, graph, f"With a quantity, {name}", ways, direction, ids)
+        return _multiplied(
+            engine, ways, starts, max_hops, Sums(engine, graph, total, factor), limit.check_next_step
+        )
+
+    with run:
+        return run.rows_result(run.compute(steps))
+
+
+def _multiplied(
+    engine: Engine,
+    ways: Query,
+    starts: Query,
+    max_hops: int | None,
+    sums: Sums,
+    before_a_step: Callable[[Pile], None],
+) -> Query:
+    """Step k holds one row for all the paths of k edges between two vertices."""
+
+    def merged(rows: Query, amount: str = "sum(amount)") -> Query:
+        return rows.grouped(["id", "source"], {"distance": "min(distance)", "amount": amount})
+
+    def checked(query: Query, *, replacing: Sequence[Kept] = ()) -> Kept:
+        sums.check(kept := engine.keep(query, None, sums.metrics, replacing))
+        return kept
+
+    first = starts.select("id", "source", "0L AS distance", {"amount": sums.first("1")})
+    reached, hops = Pile(checked, first, merged), 0
+    while reached.latest.rows and hops != max_hops:
+        before_a_step(reached)
+        longer = step("closure/extend", arcs=ways, frontier=reached.latest.marked)
+        engine.report(reached.add(merged(longer, sums.received)).rows)
+        hops += 1
+    return sums.result(checked(reached.whole().where("distance > 0")), "id", "source", "distance")

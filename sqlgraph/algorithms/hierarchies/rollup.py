@@ -1,0 +1,61 @@
+"""Subtotals, from the leaves up."""
+
+from __future__ import annotations
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.hierarchies.amounts import Sums, total_type
+from sqlgraph.algorithms.hierarchies.in_order import in_order
+from sqlgraph.algorithms.registry import algorithm, start
+from sqlgraph.algorithms.vertex_values import vertex_value
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.tables.weights import quantity_of
+
+
+@algorithm(steps="order")
+def rollup(
+    g: Graph, value: Expression, quantity: Expression | None = None, *, output: str = "total"
+) -> DataFrame:
+    """Give each vertex its own value plus each child's total, times the quantity of that child.
+
+    Edges lead from parent to child. A child with several parents counts for each, and so does each parallel
+    edge. A cycle or a self loop is an error. It takes one round for each level.
+
+    Args:
+        g: The graph.
+        value: A vertex column or expression. NULL counts as 0.
+        quantity: An edge column or expression, which is never NULL. By default 1.
+        output: The name of the result column.
+
+    Returns:
+        The vertices plus `total`: a bigint for whole numbers, a decimal for decimals, and else a double.
+
+    Example:
+        >>> parts = pd.DataFrame({"id": ["bike", "wheel"], "cost": [50, 20]})
+        >>> uses = pd.DataFrame({"src": ["bike"], "dst": ["wheel"], "count": [2]})
+        >>> sorted(map(tuple, sg.rollup(sg.Graph(parts, uses), "cost", "count").collect()))
+        [('bike', 50, 90), ('wheel', 20, 20)]
+    """
+    own, kind = vertex_value(g, value, "value")
+    if not isinstance(kind, T.NumericType | T.NullType):
+        raise SqlGraphError(
+            f"value {value!r} must be a number, but is {kind.simpleString()}. Convert it first."
+        )
+    factor = quantity_of(tables_of(g), quantity)
+    total = total_type(kind, factor)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        sums = Sums(engine, graph, total, factor)
+        first = graph.vertices({"own": own}).select(
+            "id", {"amount": f"if(own IS NULL, {sums.first('0')}, {sums.first('own')})"}
+        )
+        return sums.result(in_order(engine, graph, "rollup", arcs(graph, "in"), "in", first, sums), "id")
+
+    with start(g, "rollup", output, total, factor) as run:
+        return run.vertex_result(run.compute(steps))

@@ -1,0 +1,39 @@
+"""Levels in a graph of dependencies."""
+
+from __future__ import annotations
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.hierarchies.in_order import levels
+from sqlgraph.algorithms.registry import algorithm, start
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.expressions.queries import Query
+from sqlgraph.graph import Graph
+
+
+@algorithm(steps="order")
+def topological_order(g: Graph, *, output: str = "level") -> DataFrame:
+    """Give each vertex the length of the longest path to it, so that every edge leads to a higher level.
+
+    Parallel edges change nothing. A cycle or a self loop is an error. It takes one round for each level.
+
+    Args:
+        g: The graph.
+        output: The name of the result column.
+
+    Returns:
+        The vertices plus `level`, which is 0 for a vertex with no in-edges.
+
+    Example:
+        >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2, 1], "dst": [2, 3, 3]}))
+        >>> sorted(map(tuple, sg.topological_order(g).collect()))
+        [(1, 0), (2, 1), (3, 2)]
+    """
+    with start(g, "topological_order", output, T.LongType()) as run:
+        return run.vertex_result(run.compute(_steps))
+
+
+def _steps(engine: Engine, graph: HeldGraph) -> Query:
+    return levels(engine, graph, "topological_order", arcs(graph, "out"), "out", graph.ids())

@@ -1,0 +1,84 @@
+"""Random walks, as in Perozzi, Al-Rfou and Skiena, "DeepWalk" (2014)."""
+
+from __future__ import annotations
+
+from typing import get_args
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.learning.dice import thrown, with_luck
+from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start_rows
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.engines.sources import Ids
+from sqlgraph.errors import require_choice, require_count, require_seed
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Query, step
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.operators.summaries import Direction
+
+
+@algorithm(steps="walks", shape="rows")
+def random_walks(
+    g: Graph,
+    length: int,
+    walks: int = 1,
+    weight: Expression | None = None,
+    seed: int = 0,
+    *,
+    sources: Ids | None = None,
+    direction: Direction = "out",
+    output: str = "walk",
+) -> DataFrame:
+    """Walk from each vertex along edges that are chosen at random.
+
+    Each parallel edge is a choice, and so is a self loop. A walk ends early where it has no edge to take.
+    The graph and the seed decide the walks, on any engine. It takes one round for each step.
+
+    Args:
+        g: The graph.
+        length: The steps in a walk, which then holds one id more than this.
+        walks: How many start at each vertex.
+        weight: An edge column or expression, in proportion to which edges are chosen.
+        seed: Another gives other walks.
+        sources: The ids to start from, as a list or a table. By default all.
+        direction: Follow edges "out", or "in" against their direction, or "either" way.
+        output: The name of the result column.
+
+    Returns:
+        Rows of `id`, where the walk starts, its `number` from 0, and `walk`, an array of ids.
+
+    Example:
+        >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2, 3], "dst": [2, 1, 4]}))
+        >>> sorted(walk for _, _, walk in sg.random_walks(g, 2).collect())
+        [[1, 2, 1], [2, 1, 2], [3, 4], [4]]
+    """
+    require_count("length", length, 0)
+    require_count("walks", walks, 1)
+    require_seed(seed)
+    require_choice("direction", direction, get_args(Direction))
+    columns = [("id", ID_TYPE), ("number", T.LongType()), (output, T.ArrayType(tables_of(g).id_type))]
+    run = start_rows(g, "random_walks", columns, weight)
+    starts = None if sources is None else run.sources(sources)
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        choices = graph.prepared(
+            f"choices {direction}", step("walks/choices", arcs=arcs(graph, direction, loops_twice=False))
+        )
+        draws = graph.prepared(f"draws {direction}", step("walks/draws", choices=choices))
+        vertices = with_luck(engine, graph, seed)
+        chosen = vertices if starts is None else graph.sources(starts)
+        state = engine.keep(
+            step("walks/start", vertices=vertices, sources=chosen, walks=int(walks)), "moving"
+        )
+        while state.marked_rows and (hop := engine.progress.steps) != length:
+            walkers = thrown(state, ["id", "number", "here", "walk"], {"chance": f"number * 1000003 + {hop}"})
+            state = engine.advance(
+                state, step("walks/step", walkers=walkers, draws=draws, choices=choices), "moving"
+            )
+            engine.report(state.marked_rows)
+        return state.select("id", "number", "walk")
+
+    with run:
+        return run.rows_result(run.compute(steps, total=length, reads_ids=True))

@@ -1,0 +1,73 @@
+"""What a command does with an algorithm's result."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyspark.sql import DataFrame
+from pyspark.sql.types import NumericType
+
+import sqlgraph as sg
+from sqlgraph.algorithms.registry import Algorithm
+from sqlgraph.cli.shared import deliver
+from sqlgraph.files.write import check_destination, write_file
+from sqlgraph.pictures.draw import require_drawing
+from sqlgraph.pictures.terminal import show_rows, show_summary
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column
+from sqlgraph.spark.transfer.arrow import to_arrow
+
+_SORTED_BY: dict[tuple[str, ...], list[str]] = {
+    ("id", "source"): ["source", "id"],
+    ("id", "number"): ["id", "number"],
+    ("src", "dst"): ["src", "dst"],
+}
+
+
+@dataclass(frozen=True)
+class Destinations:
+    output: Path | None
+    vertex_output: Path | None
+    overwrite: bool
+    draw: Path | None = None
+    label: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.draw is not None:
+            check_destination(self.draw, self.overwrite, [".html"])
+            require_drawing()
+        if self.vertex_output is not None:
+            check_destination(self.vertex_output, self.overwrite)
+            if self.output is not None and self.output.resolve() == self.vertex_output.resolve():
+                raise sg.SqlGraphError("-o and --vertex-output name the same file. Give two.")
+
+    def deliver(self, algorithm: Algorithm, result: DataFrame | sg.Graph, graph: sg.Graph | None) -> None:
+        """Of a graph, the edges are the rows."""
+        if isinstance(result, sg.Graph):
+            graph, result = result, result.edges
+            if self.vertex_output is not None:
+                with explained("Could not fetch the result"):
+                    write_file(to_arrow(graph.vertices.orderBy("id")), self.vertex_output, self.overwrite)
+        if self.draw is not None and graph is not None:
+            self._picture(graph, result, algorithm).save(self.draw, overwrite=self.overwrite)
+        if algorithm.shape == "vertices":
+            deliver(
+                result.orderBy("id"), self.output, self.overwrite, lambda: self._sum_up(algorithm, result)
+            )
+            return
+        keys = _SORTED_BY.get(tuple(result.columns[:2]), result.columns[:1])
+        rows = result.orderBy(*map(column, keys))
+        deliver(rows, self.output, self.overwrite, lambda: show_rows(rows))
+
+    def _sum_up(self, algorithm: Algorithm, result: DataFrame) -> None:
+        show_summary(result, algorithm.groups)
+        if self.output is None:
+            print("For every row, use a pipe or -o FILE.")
+
+    def _picture(self, graph: sg.Graph, result: DataFrame, algorithm: Algorithm) -> sg.Picture:
+        """Groups have colours, and scores have sizes too."""
+        name = result.columns[-1]
+        if algorithm.shape != "vertices" or not (
+            algorithm.groups or isinstance(result.schema[name].dataType, NumericType)
+        ):
+            return sg.draw(graph, label=self.label)
+        return sg.draw(sg.Graph(result, graph.edges), name, None if algorithm.groups else name, self.label)

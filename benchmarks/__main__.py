@@ -7,6 +7,7 @@ import tempfile
 import pyspark
 
 from benchmarks import (
+    hierarchies,
     inputs,
     kernels,
     large,
@@ -30,6 +31,9 @@ REPORTS = {
     "jobs": tables.jobs,
     "programs": programs.report,
     "tenfold-programs": programs.tenfold,
+    "trees": hierarchies.trees,
+    "linking": hierarchies.linking,
+    "tenfold-jobs": hierarchies.tenfold,
     "kernels": kernels.report,
     "supersteps": supersteps.report,
     "patterns": patterns.report,

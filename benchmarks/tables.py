@@ -80,10 +80,10 @@ def jobs(spark, input_of, repeats):
     """Those of a second run on 20 edges, with the one that computes its result."""
     path = str(input_of("grid").path.with_name("twenty.parquet"))
     parquet.write_table(pa.table({"src": range(20), "dst": range(20, 40), "rating": [3] * 20}), path)
-    needed = {"sources": [0], "iterations": 3, "column": "id"}
+    needed = {"sources": [0], "iterations": 3, "column": "id", "value": "id", "length": 3}
     count = spark._jsc.sc().dagScheduler().numTotalJobs
     print("\n| Jobs on 20 edges | Classic | Connect |\n|---|---|---|")
-    for algorithm in ALGORITHMS:
+    for algorithm in [a for a in ALGORITHMS if a.takes_graph and a.shape != "graph"]:
         names, cells = algorithm.function.__code__.co_varnames[: algorithm.function.__code__.co_argcount], []
         for platform in ("classic", "Connect"):
             with on(spark, platform) as session:
@@ -92,7 +92,7 @@ def jobs(spark, input_of, repeats):
                 )
                 for _ in range(2):
                     before = count()
-                    compute(algorithm.as_table(graph, **{n: needed[n] for n in names if n in needed}))
+                    compute(algorithm.call(graph, **{n: needed[n] for n in names if n in needed}))
             cells.append(f"{count() - before} {verdict(count() - before <= _MOST_JOBS)}")
         print(f"| {algorithm.function.__name__} | {' | '.join(cells)} |", flush=True)
 

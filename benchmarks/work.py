@@ -19,7 +19,7 @@ def by_key(result, graph):
 
 
 def loaded(spark, given, engine):
-    """ "outgrown" is auto on a client with room for a tenth of the edges. "routed" has none for R-MAT's vertices."""
+    """Outgrown is auto with room for a tenth of the edges, and routed with too little for the vertices."""
     share = {"outgrown": 10, "routed": 50}.get(engine)
     options = {"local_max_edges": given.edges // share} if share else {"engine": engine}
     return sg.Graph.from_edges(spark.read.parquet(given.table)).with_options(**options)

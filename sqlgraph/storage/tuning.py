@@ -14,6 +14,10 @@ _SETTINGS = {
     # It plans again after every stage, and makes checkpoints forget their partitioning. We measure instead.
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.broadcastTimeout": "-1",
+    # These three are for steps that share a query, whose plan is deep.
+    "spark.sql.constraintPropagation.enabled": "false",
+    "spark.sql.ui.explainMode": "simple",
+    "spark.sql.codegen.useIdInClassName": "false",  # Equal stages then share one compiled class.
     # Beyond 128 keys that operator sorts anyway, even rows that are sorted already.
     "spark.sql.execution.useObjectHashAggregateExec": "false",
     # Compressing ids takes longer than all the rest of caching them.

@@ -33,7 +33,8 @@ def write(name, folder):
     """Write "grid", or one of these followed by a scale, which is the logarithm of its vertices.
 
     rmat: 16 edges a vertex. words: the same with ids such as "user-42". ratings: the same from users to
-    items. tenfold: R-MAT with ten times as many edges. star: an edge from each vertex to one hub.
+    items. tenfold: R-MAT with ten times as many edges. sparse: two random edges a vertex.
+    star: an edge from each vertex to one hub.
     tree: the same to its parent in a binary tree. For "deep" the scale multiplies 200,000 vertices, in a
     tree of about 50 levels whose root is 0. "matches" is 2 million pairs of records with 32-character ids,
     in groups of two to five.
@@ -80,6 +81,8 @@ def _ends(kind, scale):
         later = np.flatnonzero(np.arange(len(first)) > first)[:_MATCHES]
         order = random.permutation(_MATCHES)
         return later[order], random.integers(first[later], later)[order]
+    if kind == "sparse":
+        return np.random.default_rng(0).integers(0, 1 << scale, (2, 2 << scale))
     if kind == "tenfold":
         graph = sg.rmat_graph(scale + 3, 20)
     else:

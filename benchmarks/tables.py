@@ -39,10 +39,10 @@ def connect(spark, input_of, repeats):
 
 
 def routing(spark, input_of, repeats):
-    """With more vertices than the client may hold."""
-    print("\n| R-MAT 20 | Routed | Over Connect | sql |\n" + "|---" * 4 + "|")
+    """The graph has half as many vertices as edges, which is more than the client may hold."""
+    print("\n| 2 million vertices | Routed | Over Connect | sql |\n" + "|---" * 4 + "|")
     for name in ("standard", "distances"):
-        for graph, count in ((WARM_UP, 1), ("rmat20", repeats)):
+        for graph, count in (("sparse14", 1), ("sparse21", repeats)):
             engines = ("routed", "routed, Connect", "sql")
             seconds = _seconds(
                 spark, {e: ours(spark, WORK[name], input_of(graph), e) for e in engines}, count

@@ -19,8 +19,8 @@ def by_key(result, graph):
 
 
 def loaded(spark, given, engine):
-    """Outgrown is auto with room for a tenth of the edges, and routed with too little for the vertices."""
-    share = {"outgrown": 10, "routed": 50}.get(engine)
+    """Outgrown is auto with room for a tenth of the edges, and routed with a third."""
+    share = {"outgrown": 10, "routed": 3}.get(engine)
     options = {"local_max_edges": given.edges // share} if share else {"engine": engine}
     return sg.Graph.from_edges(spark.read.parquet(given.table)).with_options(**options)
 

@@ -34,21 +34,14 @@ records = pd.DataFrame(rows, columns=["id", "email", "phone"])
 # COMMAND ----------
 
 # MAGIC %md
-# MAGIC Linking each record to the least one with the same detail needs one edge a detail,
-# MAGIC where all pairs would need many.
+# MAGIC `link_records` joins the records that share a detail.
 # MAGIC A detail that is NULL or blank links nothing, and an email address never matches a phone number.
 
 # COMMAND ----------
 
 # MAGIC %%sqlgraph resolved
-# MAGIC WITH details AS (
-# MAGIC   SELECT id, stack(2, 'email', email, 'phone', phone) AS (kind, detail) FROM IDENTIFIER(:records)
-# MAGIC ),
-# MAGIC links AS (
-# MAGIC   SELECT id AS src, min(id) OVER (PARTITION BY kind, detail) AS dst FROM details
-# MAGIC   WHERE trim(detail) <> ''
-# MAGIC )
-# MAGIC SELECT component AS person, id, email, phone FROM connected_components(graph(:records, links))
+# MAGIC SELECT component AS person, id, email, phone
+# MAGIC FROM connected_components(link_records(:records, array('email', 'phone')))
 # MAGIC ORDER BY id
 
 # COMMAND ----------

@@ -36,11 +36,17 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "values",
     "test_cli.py",
     "test_commit_logs.py",
+    "test_entities.py",
+    "test_examples.py",
     "test_graphframes.py",
+    "test_hierarchies.py",
     "test_in_partitions.py",
+    "test_jobs.py",
+    "test_near.py",
     "test_numbered.py",
     "test_partitioning.py",
     "test_public_data.py",
+    "test_scores.py",
     "test_script.py",
 }
 _ON_EACH_ENGINE = {

@@ -8,7 +8,6 @@ from tests.support import by_id
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
-@pytest.mark.slow
 def test_the_bill_of_materials(capsys):
     runpy.run_path(str(EXAMPLES / "bill_of_materials.py"))
     printed = capsys.readouterr().out.replace(" ", "")
@@ -19,8 +18,8 @@ def test_the_bill_of_materials(capsys):
 @pytest.mark.parametrize(
     "run",
     [
-        pytest.param("in_a_loop", marks=pytest.mark.slow),
-        pytest.param("from_a_stream", marks=[pytest.mark.in_spark, pytest.mark.connect]),
+        pytest.param("in_a_loop", marks=[pytest.mark.only_on("connect"), pytest.mark.connect]),
+        pytest.param("from_a_stream", marks=pytest.mark.connect),
     ],
 )
 def test_the_daily_job_keeps_its_numbers(spark, tmp_path, run):

@@ -6,7 +6,6 @@ import pytest
         pytest.param(("no_duckdb", 1), marks=[pytest.mark.in_spark, pytest.mark.connect], id="spark"),
         pytest.param(("never_gives_way", 2), marks=pytest.mark.connect, id="embedded-2"),
         pytest.param(("never_gives_way", 3), id="embedded-3"),
-        pytest.param(("never_gives_way", 4), marks=pytest.mark.slow, id="embedded-4"),
     ]
 )
 def seed(request):

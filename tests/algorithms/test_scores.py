@@ -153,7 +153,7 @@ def test_the_seed_alone_decides(function):
 
 def test_embeddings_are_projections_of_the_powers_of_the_graph(seed):
     """Random projections keep angles, so those of the exact vectors are the reference."""
-    model, dimensions = multigraph(seed, size=12, density=1), 96 if seed == 1 else 400
+    model, dimensions = multigraph(seed, size=12, density=1), {1: 48, 2: 64, 3: 400}[seed]
     links = nx.to_numpy_array(model.networkx(), model.ids, weight=None)
 
     def at_length_one(vectors):

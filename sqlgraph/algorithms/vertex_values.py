@@ -5,6 +5,7 @@ from __future__ import annotations
 from pyspark.sql import types as T
 
 from sqlgraph.errors import listing
+from sqlgraph.expressions.char_comparisons import char_names, padding_ignored
 from sqlgraph.expressions.checking import Expression, checked_type
 from sqlgraph.expressions.columns import find_column, matching
 from sqlgraph.expressions.terms import Cast, Ref, Value
@@ -21,7 +22,7 @@ def vertex_value(g: Graph, given: Expression, argument: str) -> tuple[Value, T.D
     if (name := matching(given, vertices.columns)) is not None:
         return Ref(name), nullable(schema_of(vertices)[name].dataType)
     kind = checked_type(vertices, given, argument, f"The vertices have {listing(vertices.columns)}.")
-    return Cast(given, kind), kind
+    return Cast(padding_ignored(given, char_names(schema_of(vertices))), kind), kind
 
 
 def group_column(g: Graph, given: str, table: str, remedy: str) -> T.StructField:

@@ -124,6 +124,12 @@ def test_vertices_that_only_inherit_their_width_from_a_union(spark):
     assert sg.Graph(vertices, "links").num_vertices() == 2
 
 
+def test_the_values_and_quantities_of_a_hierarchy_need_no_padding(each_engine):
+    g = sg.Graph("part", "uses")
+    assert by_id(sg.rollup(g, "if(kind = 'bought', 5, 0)", "if(unit = 'kg', 2, 0)")) == {A1: 10, B2: 5}
+    assert by_id(sg.hierarchy(g, F.col("kind") == "made")) == {A1: [True], B2: [True, False]}
+
+
 def test_a_default_is_padded_too(spark):
     g = sg.Graph(spark.table("part").where("id = 'A1'"), "links", default={"kind": "new"})
     assert rows(g.subgraph("kind = 'new'").vertices) == bag([("B2    ", "new     ")])

@@ -198,6 +198,12 @@ def test_a_file_of_parents(run, tmp_path):
     assert out == "id,source,distance\n007,8,2\n7,8,1\n"
     (tmp_path / "tree.txt").write_text("id\tparent\na\t\nb\ta\n")
     assert run("descendants tree.txt --parent parent")[1] == "id,source,distance\nb,a,1\n"
+    pd.DataFrame({"id": [1, 2], "parent": [None, 1]}).to_csv(tmp_path / "pandas.csv", index=False)
+    for reader in ("client", "spark"):
+        assert (
+            run(f"descendants pandas.csv --parent parent --reader {reader}")[1]
+            == "id,source,distance\n2,1,1\n"
+        )
     assert "Give either --sources or --sources-file" in run("shortest-paths edges.txt")[2]
 
 

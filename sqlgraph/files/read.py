@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, get_args
 
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
 
 from sqlgraph.errors import SqlGraphError, require_choice, require_count
 from sqlgraph.files.layout import Request
@@ -15,6 +16,7 @@ from sqlgraph.files.opening import Opened, Reader, opened
 from sqlgraph.files.parquet import Parquet
 from sqlgraph.graph import Graph
 from sqlgraph.spark.failures import explained
+from sqlgraph.spark.names import column
 from sqlgraph.spark.session import default_session
 from sqlgraph.tables.inputs import Table, as_input
 
@@ -114,8 +116,22 @@ def read_keyed_table(
     """One file as a table. `keys` are the columns that hold ids, by the argument that names each."""
     _check_arguments(reader, id_type, delimiter, encoding)
     request = Request(_path(path), dict(keys), columns, header, delimiter, encoding)
-    _, (table,) = _read([request], id_type, reader, lambda: spark or default_session())
-    return as_input(table, f"rows of {path}", spark or default_session()).df
+    (file,), (table,) = _read([request], id_type, reader, lambda: spark or default_session())
+    rows = as_input(table, f"rows of {path}", spark or default_session()).df
+    if "parent" in file.keys and id_type is None and not file.allows_integer_ids():
+        return _with_whole_parents(rows, file.keys["id"], file.keys["parent"])
+    return rows
+
+
+def _with_whole_parents(rows: DataFrame, id: str, parent: str) -> DataFrame:
+    """Because a root has none, pandas writes the parent 1 as 1.0. As text, that would match no id."""
+    whole = "0|-?[1-9][0-9]{0,14}"
+    fits = column(id).rlike(f"^({whole})$") & F.coalesce(
+        column(parent).rlike(rf"^({whole})\.0$"), F.lit(True)
+    )
+    if not rows.where(~fits).isEmpty():
+        return rows
+    return rows.withColumns({name: column(name).cast("double").cast("bigint") for name in (id, parent)})
 
 
 def _check_arguments(

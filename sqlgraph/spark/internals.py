@@ -19,6 +19,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
 
 from sqlgraph.spark.failures import SPARK_ERRORS
+from sqlgraph.spark.late_release import release_once_collected
 
 _UNAVAILABLE = (AttributeError, TypeError, *SPARK_ERRORS)
 _OWN_RDD = "sqlgraph"
@@ -87,9 +88,18 @@ def _leaf(df: DataFrame, rdd: Any) -> DataFrame:
 def local_checkpoint(df: DataFrame, eager: bool = True) -> DataFrame:
     """Over Connect, PySpark would bind it to the active session, though another has made it."""
     made: Any = df.localCheckpoint(eager=eager)
-    if made.sparkSession is not df.sparkSession and is_connect(df):
-        made._session = made._plan._spark_session = df.sparkSession
+    if is_connect(df):
+        made._session = df.sparkSession
+        _take_over_release(made._plan, df.sparkSession)
     return cast(DataFrame, made)
+
+
+def _take_over_release(plan: Any, spark: SparkSession) -> None:
+    """PySpark's own finaliser calls the server, which can hang the process. Without a session it is idle."""
+    with suppress(*_UNAVAILABLE):
+        kind, relation = type(plan), plan._relation_id
+        plan._spark_session = None
+        release_once_collected(plan, lambda: kind(relation, spark))  # The copy is finalised at once.
 
 
 def checkpoint_release(checkpointed: DataFrame) -> Callable[[], object]:

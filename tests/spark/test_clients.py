@@ -4,7 +4,9 @@ import gc
 import re
 import subprocess
 import sys
+import threading
 import time
+from queue import SimpleQueue
 
 import networkx as nx
 import pytest
@@ -13,6 +15,7 @@ from pyspark.sql import functions as F
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
 from sqlgraph.graphframes.lib import AggregateMessages, Pregel
+from sqlgraph.spark import internals
 from tests.platforms import SERVED, SERVER_LOG
 from tests.support import bag, by_id, chain, graph, in_id_order, rows, spread
 
@@ -132,3 +135,24 @@ def test_import_needs_no_py4j():
         "import sqlgraph, sqlgraph.graphframes"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.connect
+@pytest.mark.only_on("connect")
+def test_a_dropped_checkpoint_is_released_but_never_by_the_collectors_thread(spark, monkeypatch):
+    from pyspark.sql.connect.plan import RemoveRemoteCachedRelation
+
+    usual, threads = RemoveRemoteCachedRelation.command, SimpleQueue()
+    df = internals.local_checkpoint(spark.range(1))
+    relation = df._plan._relation_id
+
+    def command(removal, session):
+        if removal._relation._relation_id == relation:
+            threads.put(threading.current_thread().name)
+        return usual(removal, session)
+
+    monkeypatch.setattr(RemoveRemoteCachedRelation, "command", command)
+    assert df.count() == 1
+    del df
+    gc.collect()
+    assert threads.get(timeout=60) == "sqlgraph-release"

@@ -1,0 +1,32 @@
+"""Requests that are due when an object is collected, made from a thread of their own.
+
+The collector runs in any thread at any moment, even inside gRPC or as the interpreter ends. A request from
+there can wait for ever.
+"""
+
+from __future__ import annotations
+
+import threading
+import weakref
+from queue import SimpleQueue
+
+from sqlgraph.spark.cleanup import Release, attempt
+
+_due: SimpleQueue[Release] = SimpleQueue()  # Its `put` is safe in a finaliser.
+_lock = threading.Lock()
+_worker: threading.Thread | None = None
+
+
+def release_once_collected(user: object, release: Release) -> None:
+    """For what ends with the SparkSession anyway, so nothing is done at exit."""
+    global _worker
+    with _lock:
+        if _worker is None or not _worker.is_alive():
+            _worker = threading.Thread(target=_work, name="sqlgraph-release", daemon=True)
+            _worker.start()
+    weakref.finalize(user, _due.put, release).atexit = False
+
+
+def _work() -> None:
+    while True:
+        attempt(_due.get())

@@ -32,7 +32,7 @@ class Placement:
         """`df`, with each row in the very partition that `number` gives."""
         tokens = F.expr(f"array({', '.join(map(str, partition_tokens(self.partitions)))})")
         number = self.number(F.col("src") if src is None else src, F.col("dst") if dst is None else dst)
-        return df.repartition(int(self.partitions), tokens[number])
+        return df.repartition(int(self.partitions), F.get(tokens, number))
 
     def number(self, src: Column, dst: Column) -> Column:
         count = int(self.partitions)

@@ -113,7 +113,7 @@ def _routes(reader: GraphReader, work: Workspace, direction: str, parts: int) ->
     tokens = F.array(*map(F.lit, partition_tokens(parts)))
 
     def part(end: str) -> Column:
-        return tokens[F.pmod(F.xxhash64(end), F.lit(parts)).cast("int")]
+        return F.get(tokens, F.pmod(F.xxhash64(end), F.lit(parts)).cast("int"))
 
     edges = reader.edges_to_read_once.df
     others = edges.columns[2:]

@@ -20,7 +20,12 @@ def arcs(graph: HeldGraph, direction: str, by: str = "src", loops_twice: bool = 
     return graph.indexed(f"arcs {direction} {loops_twice}", rows, by)
 
 
+def simple_edges(graph: HeldGraph) -> Kept:
+    """Each pair of neighbours once."""
+    return graph.prepared("simple edges", step("graph/simple_edges", edges=graph.edges))
+
+
 def simple_graph(graph: HeldGraph) -> tuple[Kept, Kept]:
-    """Each pair of neighbours once, and each vertex's number of neighbours."""
-    pairs = graph.prepared("simple edges", step("graph/simple_edges", edges=graph.edges))
+    """The same, and each vertex's number of neighbours."""
+    pairs = simple_edges(graph)
     return pairs, graph.prepared("simple degrees", step("graph/simple_degrees", pairs=pairs))

@@ -97,9 +97,7 @@ class _Sums:
         return step("closeness/all", sums=sums, sources=sources, source_count=sources.rows, vertices=ids.rows)
 
     def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame:
-        matrix = graph.prepared(
-            f"lengths {self.direction}", lambda: kernel.lengths(graph.size, *graph.arcs(self.direction))
-        )
+        matrix = graph.lengths(self.direction)
         ids, sources, sums = np.arange(graph.size), self.sample.positions(graph), np.zeros((3, graph.size))
         at_a_time = max(1, _MOST_DISTANCES_AT_A_TIME // (graph.size + 1))
         for first in range(0, len(sources), at_a_time):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.edge_steps import simple_edges
 from sqlgraph.algorithms.registry import Renames, algorithm, renamed, start_rows
 from sqlgraph.algorithms.vertex_values import group_column
 from sqlgraph.engines.interface import Engine, HeldGraph
@@ -41,7 +42,7 @@ def cluster_summary(g: Graph, column: str, *, output: Renames = None) -> DataFra
     counts = zip(renamed(list(_COLUMNS), output), _COLUMNS.values(), strict=True)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
-        pairs = graph.prepared("simple edges", step("graph/simple_edges", edges=graph.edges))
+        pairs = simple_edges(graph)
         members = engine.keep(graph.vertices({"cluster": Ref(field.name)}))
         return step("clusters/summary", members=members, pairs=pairs)
 

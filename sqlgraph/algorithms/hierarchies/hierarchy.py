@@ -49,8 +49,7 @@ def hierarchy(g: Graph, path: Expression | None = None, *, output: Renames = Non
         parents = _only_parents(engine, graph)
         places = climbed(engine, graph.ids(), parents)
         if places.marked_rows:
-            lost = step("hierarchy/rootless", parents=parents, rootless=places.marked)
-            refuse_cycle(engine, graph, "hierarchy", lost, "out")
+            refuse_cycle(engine, graph, "hierarchy", parents, "out")
         result = step("hierarchy/places", places=places, parents=parents)
         if path is None:
             return result

@@ -126,9 +126,7 @@ class _Search:
         if not graph.has_room(self.sources.count * BYTES_A_SOURCE):
             return None
         direction, max_hops, found = self.direction, self.max_hops, []
-        matrix = graph.prepared(
-            f"lengths {direction}", lambda: kernel.lengths(graph.size, *graph.arcs(direction))
-        )
+        matrix = graph.lengths(direction)
         targets = None if self.targets is None else graph.sources(self.targets)
         for source in graph.sources(self.sources):
             if self.paths or (max_hops is not None and self.is_weighted):

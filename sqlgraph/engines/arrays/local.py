@@ -17,6 +17,7 @@ from sqlgraph.engines.limits import memory_budget
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.engines.spark.numbers import number_ids, numbered_ends
 from sqlgraph.kernels.numbering import Positions, number_vertices
+from sqlgraph.kernels.paths import lengths
 from sqlgraph.kernels.sparse import Floats, Matrix, undirected_weights
 from sqlgraph.spark import machine
 from sqlgraph.spark.transfer.arrow import to_arrow
@@ -65,6 +66,9 @@ class LocalGraph(VertexIndex):
             )
         weights = None if self.weights is None else np.tile(self.weights, 2)
         return np.append(self.src, self.dst), np.append(self.dst, self.src), weights
+
+    def lengths(self, direction: str) -> Matrix:
+        return self.prepared(f"lengths {direction}", lambda: lengths(self.size, *self.arcs(direction)))
 
     def undirected_weights(self) -> Matrix:
         return self.prepared(

@@ -24,7 +24,6 @@ _log = logging.getLogger("sqlgraph")
 class Partitions:
     def __init__(self, reader: GraphReader, engine: SparkEngine) -> None:
         self._reader, self._engine = reader, engine
-        reader.given_vertices  # noqa: B018 - The user's own query runs with the user's own settings.
         reader.work.planner.tune(reader.edges_to_read_once.rows)
 
     def blocks(self, values: int) -> BlockGraph | None:

@@ -38,6 +38,7 @@ class GraphReader:
         self._prepared: dict[str, Any] = {}
         self.is_weighted = weight is not None
         self.weight_type = None if weight is None else weight.type
+        self.ids_need_checking = tables.check.enabled
         self.weight_unit = 1.0
         """What a weight of 1 in `edges` stands for."""
         if (structure := self.structure) is not None:  # Another thread may unpersist the graph meanwhile.
@@ -58,7 +59,7 @@ class GraphReader:
                 unit,
                 replace(edges, df=edges.df.withColumn("weight", F.col("weight") / unit)),
             )
-        self.given_vertices  # noqa: B018 - The user's own query runs first, with the user's own settings.
+        self.unchecked_vertices  # noqa: B018 - The user's own query runs first, with the user's own settings.
         self.work.planner.tune(edges.rows)
         return edges
 
@@ -82,19 +83,23 @@ class GraphReader:
             return self.edges
         return replace(found, df=rows.where(F.assert_true(~is_bad, _CHANGED).isNull()))
 
-    @cached_property
+    @property
     def given_vertices(self) -> Stored | None:
-        check = self.tables.check
+        """A copy of the vertex table, with its ids checked."""
+        if (vertices := self.unchecked_vertices) is not None and self.ids_need_checking:
+            self.tables.check.vertex_ids(vertices.df)
+            self.ids_need_checking = False
+        return vertices
+
+    @cached_property
+    def unchecked_vertices(self) -> Stored | None:
+        """The same for the client, which checks the ids that it fetches faster than Spark can."""
         if self.tables.given_vertices is None:
             return None
         if self._cache is not None and self.tables.vertices is self._cache.vertices.df:
+            self.ids_need_checking = False
             return self._cache.vertices
-        vertices = self.work.checkpoint(
-            self.tables.vertices, {"ids": F.count_distinct("id")} if check.enabled else {}
-        )
-        if check.enabled and vertices.metrics["ids"] != vertices.rows:
-            check.vertex_ids(vertices.df)
-        return vertices
+        return self.work.checkpoint(self.tables.vertices)
 
     def prepared(self, name: str, build: Callable[[Workspace], Prepared]) -> Prepared:
         """Something made from the ids and the edges alone. A cached graph keeps it for later runs."""

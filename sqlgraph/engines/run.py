@@ -163,6 +163,8 @@ class Run:
         if len(values.columns) == 1 + len(self._task.columns):
             values = values.toDF("id", *self._task.columns)
         if not set(vertices.columns) <= set(values.columns):
+            if (listed := self.reader.given_vertices) is not None and work.planner.is_small(listed.bytes):
+                vertices = vertices.hint("broadcast")
             result = work.result(self.tables.with_properties(values, vertices))
         else:
             result = self._lasting(values)
@@ -201,6 +203,7 @@ class Run:
         reads_ids: bool,
     ) -> DataFrame:
         reader = self.reader
+        reader.given_vertices  # noqa: B018 - It checks the ids.
         engine = SparkEngine(
             self._work, progress, None if self._work.resume_folder is None else Saver(reader)
         )
@@ -249,7 +252,7 @@ class Run:
             if work.options.engine == "local":
                 log_choice(work, engine, "the option engine says so")
             return work.options.engine == "local"
-        own, vertices = reader.client_edges, reader.given_vertices
+        own, vertices = reader.client_edges, reader.unchecked_vertices
         if own is None:
             edges, fetched, held = reader.edges_to_read_once.rows, reader.edges_to_read_once.bytes, 0
         else:

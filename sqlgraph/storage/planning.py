@@ -62,6 +62,10 @@ class Planner:
         """Whether a broadcast of this size costs next to nothing."""
         return size <= TINY_BYTES and self.can_broadcast(size)
 
+    def is_small(self, size: int) -> bool:
+        """Whether a broadcast of this size costs less than a shuffle, even for one join."""
+        return size <= _MOST_BYTES_FOR_ONE_TASK and self.can_broadcast(size)
+
     def lookup(self, df: DataFrame, size: int) -> DataFrame:
         """`df`, of `size` bytes, as the side of a join that rows are looked up in."""
         return df.hint("broadcast" if self.can_broadcast(size) else "shuffle_hash")

@@ -9,6 +9,7 @@ from typing import cast
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from sqlgraph.caching.cache import Prepared
@@ -40,7 +41,7 @@ class LocalGraph(VertexIndex):
         tuned = reader.work.planner.tuned
         if arrow_orders_like_spark(reader.tables.id_type):
             id_type, numbers, edges = arrow_type(reader.tables.id_type), None, reader.fetched_edges()
-            vertices = None if reader.given_vertices is None else reader.listed_ids()
+            vertices = None if (given := reader.unchecked_vertices) is None else given.df.select("id")
         else:
             id_type, numbers = pa.int32(), number_ids(reader, work).df
             numbered = numbered_ends(reader.edges.df, numbers)
@@ -50,6 +51,9 @@ class LocalGraph(VertexIndex):
         if any(values.null_count for values in keys):
             reader.refuse_null_keys()
         listed, src, dst = (values.cast(id_type) for values in keys)
+        if reader.ids_need_checking and pc.count_distinct(listed).as_py() == len(listed):
+            reader.ids_need_checking = False
+        reader.given_vertices  # noqa: B018 - It names an id that repeats.
         ids, self.src, self.dst = number_vertices(listed, src, dst, machine.cores())
         super().__init__(reader.tables, ids, numbers)
         self._work, self._weight_unit = work, reader.weight_unit

@@ -37,11 +37,13 @@ class EmbeddedGraph(HeldGraph):
             raise Untranslatable("an edge has a NULL end")
         engine.database.expect_groups(len(rows))
         self.edges = engine.load(rows, T.StructType([T.StructField(n, types[n]) for n in rows.column_names]))
-        listed = reader.given_vertices
+        listed = reader.unchecked_vertices
         self._listed = None if listed is None else SparkKept(listed)
-        unchecked = None if reader.tables.check.is_wanted else self._listed
+        unchecked = self._listed if reader.ids_need_checking or not reader.tables.check.is_wanted else None
         if unchecked and engine.rows(unchecked.totals({"unsound": "count(DISTINCT id) < count(*)"}))[0][0]:
+            reader.given_vertices  # noqa: B018 - It names the id, unless the user has asked for no check.
             raise Untranslatable("an id is NULL or repeats")
+        reader.ids_need_checking = False
 
     def ids(self, endpoints: Query | None = None) -> Query:
         return self._missing if self._listed is None else self._listed.select("id").union(self._missing)

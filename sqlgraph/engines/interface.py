@@ -102,10 +102,7 @@ class Merging:
 
     receiver: str
     """An end that gets some."""
-    sent_type: T.DataType
     merged_type: T.DataType
-    has_totals: bool
-    """Whether anything else is aggregated."""
 
 
 class Exchange(ABC):

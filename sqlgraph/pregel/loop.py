@@ -57,9 +57,8 @@ class _Loop:
     def __init__(self, engine: Engine, graph: HeldGraph, program: Program) -> None:
         self._engine, self._graph, self._program, self._queries = engine, graph, program, program.queries
         definition = program.definition
-        has_totals = bool(definition.aggregates) or definition.until is not None
         receiver = next(iter(definition.messages.by_end))
-        merging = Merging(receiver, program.queries.sent_type, program.merged_type, has_totals)
+        merging = Merging(receiver, program.merged_type)
         self._exchange = graph.exchange(program.sending, merging)
 
     def run(self, iterations: int | None, max_iter: int | None) -> Kept:

@@ -7,7 +7,6 @@ from collections.abc import Collection
 from functools import cached_property
 
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import types as T
 
 from sqlgraph.options import Options
 from sqlgraph.spark import capabilities, settings
@@ -28,7 +27,6 @@ class Planner:
         """`live` is the working data, as it comes and goes."""
         self._spark, self._options, self._live = spark, options, live
         self._edge_rows: int | None = None
-        self._merges_numbers = False
         self.keeps_partitioning = False
         """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
 
@@ -36,16 +34,11 @@ class Planner:
         """From here on, queries read only what was materialised, and get settings for so many edges."""
         self._edge_rows = edge_rows
 
-    def tune_for_merging(self, key: T.DataType, *values: T.DataType) -> None:
-        """From here on, queries group only values of these types, by such a key."""
-        plain = all(isinstance(value, T.IntegralType | T.FloatType | T.DoubleType) for value in values)
-        self._merges_numbers = plain and isinstance(key, T.IntegralType)
-
     def tuned(self, df: DataFrame) -> DataFrame:
         """`df` as it is best run. It is for an action, and not to build on."""
         if self._edge_rows is None:
             return df
-        return self._tuning.applied(df, self._shuffle_partitions(), self._merges_numbers)
+        return self._tuning.applied(df, self._shuffle_partitions())
 
     def plainly_tuned(self, leaf: DataFrame) -> DataFrame:
         """The same for rows that need no shuffle."""

@@ -14,20 +14,11 @@ _SETTINGS = {
     # It plans again after every stage, and makes checkpoints forget their partitioning. We measure instead.
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.broadcastTimeout": "-1",
-    # These three are for steps that share a query, whose plan is deep.
-    "spark.sql.constraintPropagation.enabled": "false",
-    "spark.sql.ui.explainMode": "simple",
-    "spark.sql.codegen.useIdInClassName": "false",  # Equal stages then share one compiled class.
-    # Beyond 128 keys that operator sorts anyway, even rows that are sorted already.
-    "spark.sql.execution.useObjectHashAggregateExec": "false",
-    # Compressing ids takes longer than all the rest of caching them.
-    "spark.sql.inMemoryColumnarStorage.compressed": "false",
+    # Where several steps share a query, their equal stages then share one compiled class.
+    "spark.sql.codegen.useIdInClassName": "false",
 }
 # Aggregates are fastest while their keys fit a first table, which by default holds 65,536.
 _FOR_MORE_PARTITIONS = {"spark.sql.codegen.aggregate.fastHashMap.capacityBit": "19"}
-# That table as columns is a quarter faster. Spark counts its memory against no task, and offers it for
-# benchmarks, though its aggregate tests run with it. So it is only for a few numbers under an integer key.
-_FOR_NUMBERS = {"spark.sql.codegen.aggregate.map.vectorized.enable": "true"}
 _MOST_COPIES = 8
 
 _lock = threading.Lock()
@@ -40,9 +31,9 @@ class Tuning:
     def __init__(self, spark: SparkSession) -> None:
         self._spark, self._state = spark, internals.session_state(spark)
 
-    def applied(self, df: DataFrame, partitions: int, merges_numbers: bool = False) -> DataFrame:
+    def applied(self, df: DataFrame, partitions: int) -> DataFrame:
         """`df`, to be run with shuffles into this many partitions."""
-        session = self._copy(_settings(partitions, merges_numbers))
+        session = self._copy(_settings(partitions))
         return df if session is None else internals.run_by(session, df)
 
     def is_possible(self, partitions: int) -> bool:
@@ -67,8 +58,6 @@ class Tuning:
             return session
 
 
-def _settings(partitions: int, merges_numbers: bool = False) -> dict[str, str]:
+def _settings(partitions: int) -> dict[str, str]:
     settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
-    if partitions == 1:
-        return settings
-    return settings | _FOR_MORE_PARTITIONS | (_FOR_NUMBERS if merges_numbers else {})
+    return settings if partitions == 1 else settings | _FOR_MORE_PARTITIONS

@@ -2,17 +2,13 @@
 
 from datetime import date
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pytest
 from pyspark.sql import SparkSession
-from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from sqlgraph.options import Options
 from sqlgraph.spark.steadiness import may_change
-from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
 from sqlgraph.storage.workspace import Workspace
 from tests.support import by_id, graph, spark_work, stored_rdds
 
@@ -81,38 +77,3 @@ def test_only_a_table_that_may_change_needs_a_snapshot():
     ends = pa.array(range(30_000))
     degrees = sg.Graph.from_edges(pa.table({"src": ends, "dst": ends})).degrees()
     assert [may_change(df) for df in (degrees, degrees.limit(10), degrees.sample(0.5))] == [False, True, True]
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "in_columns"),
-    [
-        ("bigint", "double", True),
-        ("string", "double", False),
-        ("int", "decimal(5, 0)", False),
-        ("int", "string", False),
-    ],
-)
-def test_only_plain_numbers_are_merged_in_columns(spark, key, value, in_columns):
-    rows = spark.range(0, 4, 1, 2).selectExpr(f"CAST(id % 3 AS {key}) AS id", f"CAST(id AS {value}) AS msg")
-    with Workspace(spark, Options(partitions=2), "loop") as work:
-        work.planner.tune(4)
-        work.planner.tune_for_merging(*[field.dataType for field in rows.schema])
-        plan = work.planner.tuned(rows.groupBy("id").count())._jdf.queryExecution().executedPlan()
-    code = spark._jvm.org.apache.spark.sql.execution.debug.package.codegenString(plan)
-    assert ("MutableColumnarRow" in code) == in_columns
-
-
-@pytest.mark.everywhere
-def test_merging_in_columns_agrees_with_pandas_when_the_keys_overflow_them(spark):
-    rng, size = np.random.default_rng(5), 1_400_000  # Each of two partitions has over 2^19 keys.
-    values = pd.Series(rng.integers(-99, 99, size), dtype="Int64").mask(rng.random(size) < 0.1)
-    sent = pd.DataFrame({"id": rng.integers(-size, size, size), "msg": values})
-    rows = from_arrow(spark, pa.Table.from_pandas(sent)).coalesce(2)
-    merges = ["sum(double(msg)) AS sum", "min(msg) AS min", "avg(msg) AS mean", "count(msg) AS count"]
-    with Workspace(spark, Options(partitions=2), "loop") as work:
-        work.planner.tune(size)
-        work.planner.tune_for_merging(*[field.dataType for field in rows.schema])
-        merged = to_arrow(work.planner.tuned(rows.groupBy("id").agg(*map(F.expr, merges)))).to_pandas()
-    expected = sent.groupby("id")["msg"].agg(["sum", "min", "mean", "count"]).astype(float)
-    expected["sum"] = expected["sum"].mask(expected["count"] == 0)
-    pd.testing.assert_frame_equal(merged.set_index("id").sort_index().astype(float), expected)

@@ -54,11 +54,8 @@ class SparkExchange(Exchange):
         return Frame(df.hint("shuffle_hash"))
 
     def _prepared_edges(self, state_bytes: int) -> Query:
-        lists, merging = self._lists, self._merging
-        edges = self._edges.kept(self._edge_key(state_bytes)) if lists is None else lists.edges()
-        if not merging.has_totals:  # They may group anything.
-            self._planner.tune_for_merging(self._edges.key_type, merging.sent_type, merging.merged_type)
-        return Frame(edges)
+        lists = self._lists
+        return Frame(self._edges.kept(self._edge_key(state_bytes)) if lists is None else lists.edges())
 
     def _edge_key(self, state_bytes: int) -> str | None:
         """The end to partition the edges by, which saves each superstep one shuffle."""

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from pyspark.sql import DataFrame, Row
-from pyspark.sql import types as T
 
 from sqlgraph.engines.interface import Exchange, HeldGraph, Kept, Merging, weighted
 from sqlgraph.engines.reader import GraphReader
@@ -73,7 +72,6 @@ class SparkGraph(HeldGraph):
         self._planner.keeps_partitioning = True
         lists = step(step_name, edges=weighted(Frame(self._edges.to_group("src")), self.is_weighted))
         cached = self._edges.prepared(step_name, lambda work: work.cache(self._engine.frame(lists)))
-        self._planner.tune_for_merging(self._edges.key_type, T.DoubleType())
         return Sized(cached, self._edges.stored.bytes, "lists")
 
     def exchange(self, sending: Sending, merging: Merging) -> Exchange:

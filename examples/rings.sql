@@ -11,13 +11,15 @@ CREATE OR REPLACE PROPERTY GRAPH bank
       SOURCE KEY (src) REFERENCES accounts (id)
       DESTINATION KEY (dst) REFERENCES accounts (id)
       LABEL pays PROPERTIES (amount, day)
-  );
+  )
+  OPTIONS (DROP DANGLING EDGES);
 
 SELECT owner, route, amounts[0] AS sent, element_at(amounts, -1) AS returned
 FROM GRAPH_TABLE (
   bank
-  MATCH SIMPLE (a IS account) (-[t IS pays WHERE t.amount >= :at_least]-> (stop)){2,5} (a)
-  WHERE array_agg(t.day) = sort_array(array_agg(t.day)) AND min(t.amount) >= 0.8 * max(t.amount)
+  MATCH SIMPLE (a IS account)
+    (-[t IS pays]-> (stop) WHERE t.amount >= :at_least AND (PREV(t.day) IS NULL OR PREV(t.day) <= t.day)){2,5} (a)
+  WHERE min(t.amount) >= 0.8 * max(t.amount)
   COLUMNS (a.owner, a.owner || ' > ' || listagg(stop.owner, ' > ') AS route, array_agg(t.amount) AS amounts)
 )
 ORDER BY sent DESC

@@ -22,7 +22,7 @@ class NotConvergedWarning(UserWarning):
 
 
 class DataWarning(UserWarning):
-    """Some of the data was left out, as an argument asked. The message says which."""
+    """A result is as asked, but may not be what was meant: some data was left out, or matched nothing."""
 
 
 def warn(message: str, kind: type[Warning]) -> None:

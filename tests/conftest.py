@@ -48,6 +48,7 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "test_public_data.py",
     "test_scores.py",
     "test_script.py",
+    "test_stored_graphs.py",
 }
 _ON_EACH_ENGINE = {
     "caching",
@@ -66,6 +67,7 @@ def pytest_addoption(parser):
     parser.addoption("--platform", choices=platforms.PLATFORMS, default="classic")
     parser.addoption("--server-python", default=sys.executable, help="What runs a remote platform's server.")
     parser.addoption("--every-type", action="store_true", help="Try every operation on every type.")
+    parser.addoption("--seeds", type=int, default=1, help="How many random patterns of each kind to try.")
 
 
 def pytest_itemcollected(item):
@@ -177,6 +179,11 @@ def data():
     if os.environ.get("CI") == "true":
         pytest.fail(problem)
     pytest.skip(problem)
+
+
+@pytest.fixture
+def seeds(request):
+    return range(1, 1 + request.config.getoption("seeds"))
 
 
 @pytest.fixture

@@ -126,6 +126,20 @@ def test_the_example_finds_money_in_rings(run):
     ]
 
 
+def test_the_example_follows_a_suspects_money_in_order_of_time(run):
+    examples = Path(__file__).parent.parent / "examples"
+    tables = [f"--table={name}={examples / name}.csv" for name in ("accounts", "transfers")]
+    assert run(["run", str(examples / "fraud.sql"), *tables])[1].splitlines()[1:] == [
+        "came back,Ada > Bruno > Chen > Ada,8500",
+        "came from,Bruno > Chen > Ada,8500",
+        "came from,Chen > Ada,8500",
+        "not repaid,Ada > Bruno,9000",
+        "reached,Ada > Bruno > Chen,8800",
+        "reached,Ada > Bruno > Chen > Dara,120",
+        "reached,Ada > Bruno > Emeka,1200",
+    ]
+
+
 def test_sql_reads_ids_alike_in_all_tables_and_keeps_parameters_as_written(run, tmp_path):
     (tmp_path / "v.csv").write_text("id,name\n01,ann\n2,bob\n")
     text = "SELECT :a AS a, :b + 1 AS b, src.name FROM triplets(graph(v, e)) WHERE dst.id = '1'"

@@ -39,6 +39,11 @@ class Cursor:
                 return phrase
         return None
 
+    def take_quantifier(self) -> bool:
+        """Pass DISTINCT or ALL, unless it is a name here. Tells whether it was DISTINCT."""
+        is_name = self.at + 1 >= self.stop or self.key(1) in (".", ",")
+        return not is_name and self.take("DISTINCT", "ALL") == "DISTINCT"
+
     def expect(self, *phrases: str) -> str:
         if (taken := self.take(*phrases)) is None:
             raise self.error(f"Expected {' or '.join(phrases)}.")
@@ -57,17 +62,19 @@ class Cursor:
             raise self.error(f"Expected {what}.")
         return self.next_name()
 
-    def inside(self) -> Cursor:
-        """A cursor on what stands in the next parentheses. This one passes them."""
-        self.expect("(")
+    def inside(self, opening: str = "(") -> Cursor:
+        """A cursor on what stands in the next parentheses or braces. This one passes them."""
+        self.expect(opening)
+        if self.at - 1 not in self.source.closing:
+            raise self.source.error(self.at - 1, "This brace is never closed.")
         inner = Cursor(self.source, range(self.at, self.source.closing[self.at - 1]))
         self.at = inner.stop + 1
         return inner
 
-    def items(self) -> list[Cursor]:
-        """The same for each item of a list."""
-        inner, items = self.inside(), list[Cursor]()
-        while not items or inner.take(","):
+    def items(self, opening: str = "(") -> list[Cursor]:
+        """The same for each item of a list, which may end in a comma."""
+        inner, items = self.inside(opening), list[Cursor]()
+        while not items or (inner.take(",") and not inner.is_done):
             items.append(Cursor(self.source, inner.expression(",")))
         inner.finish()
         return items
@@ -83,14 +90,19 @@ class Cursor:
         """The tokens before one of these phrases, or before a bracket that they do not open."""
         start, brackets = self.at, 0
         while not self.is_done:
-            is_variable = self.is_at_name and (self.at == start or self.key(1) == ".")
-            if not brackets and (self.key() == "]" or (self.sees(*ends) and not is_variable)):
+            if not brackets and (self.key() == "]" or (self.sees(*ends) and not self._goes_on(start))):
                 break
             brackets += {"[": 1, "]": -1}.get(self.key(), 0)
             self.at = self.source.closing.get(self.at, self.at) + 1
         if self.at == start:
             raise self.error("Something is missing here.")
         return range(start, self.at)
+
+    def _goes_on(self, start: int) -> bool:
+        """Whether the word here belongs to the expression, though it could be a keyword."""
+        is_name = self.at == start or self.key(1) == "." or not self.source.follows_a_value(self.at)
+        is_clause = self.at > start and self.sees("COLUMNS (", "ONE ROW")
+        return self.is_at_name and not is_clause and (is_name or self.sees("FILTER ( WHERE"))
 
     def aliased(self) -> tuple[range, str | None]:
         """The rest, as `expression [AS name]`."""

@@ -36,6 +36,10 @@ _TOKEN = re.compile(
 CYPHER_ARROW = re.compile(r"(?<=[)}*+<])[ \t]*--[ \t]*[>(\[]")
 _COMMENT_EDGE = re.compile(r"/\*(?!\+)|\*/")
 _SHOWN_CHARACTERS = 40
+_BEFORE_A_VALUE = frozenset(
+    """AND AS BETWEEN BY CASE DISTINCT DIV ELSE FROM ILIKE IN IS LIKE NOT OF OR REGEXP RLIKE SELECT THEN
+    WHEN WHERE""".split()  # noqa: SIM905
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,18 +74,22 @@ class Source:
         self.text = text
         self.tokens: list[Token] = []
         self.closing: dict[int, int] = {}
-        """For each opening parenthesis, the one that closes it."""
+        """For each opening parenthesis or brace, the one that closes it. A brace may have none."""
         opened: list[int] = []
+        braces: list[int] = []
         for at, token in enumerate(self._scan()):
             self.tokens.append(token)
-            if token.text == "(":
-                opened.append(at)
-                if len(opened) > MOST_NESTING:
+            if token.text in ("(", "{"):
+                (opened if token.text == "(" else braces).append(at)
+                if len(opened) + len(braces) > MOST_NESTING:
                     raise self.error(at, f"Parentheses nest more than {MOST_NESTING} deep. Use WITH clauses.")
             elif token.text == ")":
                 if not opened:
                     raise self.error(at, "This parenthesis closes nothing.")
-                self.closing[opened.pop()] = at
+                self.closing[start := opened.pop()] = at
+                braces = [brace for brace in braces if brace < start]
+            elif token.text == "}" and braces and not (opened and opened[-1] > braces[-1]):
+                self.closing[braces.pop()] = at
             elif token.text == ";" and opened:
                 break
         if opened:
@@ -97,6 +105,14 @@ class Source:
 
     def is_name(self, at: int) -> bool:
         return at < len(self.tokens) and self.tokens[at].kind in ("word", "name")
+
+    def follows_a_value(self, at: int) -> bool:
+        """Whether an expression could end before this token. If not, a keyword here is a name."""
+        if self.key(at - 1) == "." and self.key(at - 2).isdigit():
+            return True
+        if self.tokens[at - 1].kind == "symbol":
+            return self.key(at - 1) in (")", "]", "}") or (self.key(at - 1), self.key(at - 2)) == ("*", ".")
+        return self.key(at - 1) not in _BEFORE_A_VALUE
 
     def outermost(self, span: range) -> Iterator[int]:
         """The tokens of `span` that are in no parentheses. An opening one stands for its group."""

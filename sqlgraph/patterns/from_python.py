@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 from pyspark.sql import Column, DataFrame, SparkSession
@@ -21,10 +20,10 @@ from sqlgraph.expressions.checking import (
 )
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.options import Options
+from sqlgraph.patterns.compiling.context import Host
 from sqlgraph.patterns.graphs.plain import as_property_graph
 from sqlgraph.patterns.match import matched
-from sqlgraph.patterns.scope import Host
-from sqlgraph.patterns.syntax.parse_pattern import parse_match
+from sqlgraph.patterns.syntax.parse_query import parse_match
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, quote
 
@@ -57,17 +56,19 @@ def match(
         raise SqlGraphError("columns must be all SQL strings or all Columns.")
     clauses = [_whole(pattern)]
     if where is not None and not is_column(where):
-        clauses.append(f"WHERE {_whole(cast(str, where))}")
+        clauses.append(f"FILTER WHERE {_whole(cast(str, where))}")
     if texts:
         clauses.append("COLUMNS (" + "\n, ".join(map(_whole, texts)) + "\n)")
     source = Source("\n".join(clauses))
     host = _host_of(recipe.spark, source, args or {}, options)
     # A Column cannot be rewritten, so it reads the variables of a finished match.
     selects = [as_column(item, "A column") for item in items if not texts]
-    tree = replace(parse_match(source), keeps_variables=is_column(where) or bool(selects))
+    tree, reads_variables = parse_match(source), is_column(where) or bool(selects)
     with source.placed(0):
-        found = matched(host, as_property_graph(recipe), tree, args or {})
-    rows = found.rows
+        found = matched(host, as_property_graph(recipe), tree, reads_variables)
+    rows = cast(DataFrame, found.rows)
+    if not reads_variables:
+        return rows
     if is_column(where):
         rows = rows.where(checked_condition(rows, padding_ignored(where, found.chars), "where", ""))
     with explained("The columns are not valid"):

@@ -19,6 +19,9 @@ with suppress(ImportError):  # pyspark-client has no py4j.
 MISSING_API = (NotImplementedError, AttributeError, ImportError)
 REFUSALS: tuple[type[Exception], ...] = (*MISSING_API, *SPARK_ERRORS)
 
+PLANNING_FAILED = "Error occurred during query planning: "
+"""EXPLAIN gives an error as its rows, after this."""
+
 _JAVA_EXCEPTION = re.compile(r"\b(?:[a-z]\w*\.)+[\w$]*(?:Exception|Error)\)?:? ?")
 _END_OF_MESSAGE = re.compile(r"\n\s*at |\nJVM stacktrace| ?SQLSTATE|;? line \d+ pos|;\n|\n\s*== |\nDriver st")
 _ERROR_CLASS = re.compile(r"\[[A-Z_]+(\.[A-Z_]+)*\] ")

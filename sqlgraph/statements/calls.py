@@ -6,6 +6,8 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.patterns.syntax.own_names import opens_query
+from sqlgraph.patterns.syntax.parse_query import is_linear_statement
 
 # In these functions FROM separates arguments.
 _FROM_IN_ARGUMENTS = ("EXTRACT", "TRIM", "SUBSTRING", "SUBSTR", "OVERLAY")
@@ -13,6 +15,8 @@ _FROM_IN_ARGUMENTS = ("EXTRACT", "TRIM", "SUBSTRING", "SUBSTR", "OVERLAY")
 _AFTER_THE_TABLES = frozenset(
     "SELECT WHERE BY HAVING WINDOW QUALIFY LIMIT OFFSET VALUES INSERT SET WITH REDUCE |> ;".split()  # noqa: SIM905
 )
+
+_BEFORE_A_TABLE = ("FROM", "JOIN", "AS", "USING", "TABLE", "UNION", "ALL", "EXCEPT", "INTERSECT", ";")
 
 MOST_CTES = 2000
 
@@ -61,6 +65,10 @@ def find_calls(
 
     `is_table` says that `span` itself stands where a table does.
     """
+    first = span.start + (source.key(span.start) == "EXPLAIN")
+    if first in span and first in ours and is_linear_statement(source, first):
+        yield Call("graph_table", range(first, span.stop), scope)
+        return
     in_tables = expects_table = is_table
     resume = span.start
     for at in source.outermost(span):
@@ -90,6 +98,16 @@ def call_at(source: Source, span: range, scope: Scope) -> Call | None:
     """The call that `span` consists of, if it does."""
     whole = _starts_call(source, span.start) and source.closing[span.start + 1] == span[-1]
     return Call(source.key(span.start).lower(), span, scope) if whole else None
+
+
+def has_outer_query(source: Source, at: int) -> bool:
+    """Whether this token is in a subquery that can read the columns of the query around it."""
+    around = (start for start, end in source.closing.items() if start < at < end and source.key(start) == "(")
+    return any(
+        source.key(start - 1 - (source.key(start - 1) == "GRAPH_TABLE")) == "LATERAL"
+        or (opens_query(source, start) and source.key(start - 1) not in _BEFORE_A_TABLE)
+        for start in around
+    )
 
 
 def arguments_of(source: Source, call: Call) -> list[Argument]:

@@ -17,7 +17,6 @@ from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.own_calls import OwnCalls
 
-PLANNING_FAILED = "Error occurred during query planning: "  # EXPLAIN gives an error as its rows.
 NO_TABLE = "A graph is no table. Use vertices(...), edges(...) or triplets(...)."
 _POSITION = re.compile(r"\(line (\d+), pos(ition)? (\d+)\)")
 _NO_FUNCTIONS = ("lateral", "values", "identifier", "table", "stream", "select", "with")

@@ -16,16 +16,15 @@ from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Part, run_text
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changes_in
-from sqlgraph.spark.failures import summary
+from sqlgraph.spark.failures import PLANNING_FAILED, summary
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
-from sqlgraph.statements.diagnosis import PLANNING_FAILED, diagnosed
 from sqlgraph.statements.rewrite import Context, NeedsResult, Rewriter
 from sqlgraph.statements.splitting import Statement, split
 from sqlgraph.tables.inputs import session_for
 
-_QUERY_STARTS = ("SELECT", "FROM", "WITH", "VALUES", "TABLE", "(")
+_QUERY_STARTS = ("SELECT", "FROM", "WITH", "VALUES", "TABLE", "(", "GRAPH")
 _WRITES = ("INSERT", "MERGE", "UPDATE", "DELETE")
 
 
@@ -57,7 +56,10 @@ def sql(
     tables = [tables_of(value).edges if isinstance(value, Graph) else value for value in args.values()]
     spark = session_for(tables, spark)
     for statement in statements:
-        result = _run(Context(spark, source, args, changes, statement.is_block), statement)
+        result = _run(
+            Context(spark, source, args, changes, statement.is_block, _is_permanent(source, statement.span)),
+            statement,
+        )
     return result
 
 
@@ -66,6 +68,8 @@ def _run(context: Context, statement: Statement) -> DataFrame:
     rewriter = Rewriter(context, rehearsal=False)
     if (done := run_command(context.spark, Cursor(source, span), rewriter.table_finder)) is not None:
         return done
+    if Cursor(source, span).sees("MATCH", "OPTIONAL MATCH"):
+        raise source.error(span.start, "Name the graph first, as in GRAPH bank MATCH (a) RETURN a.id.")
     calls = [call for call in find_calls(source, span, (), ours) if call.span.start in ours]
     if calls and statement.is_block:
         raise source.error(
@@ -84,8 +88,9 @@ def _run(context: Context, statement: Statement) -> DataFrame:
 def _may_loop(context: Context, span: range) -> bool:
     loops = {name.upper() for name, function in context.functions.items() if function.is_loop}
     keys = [context.source.key(at) for at in span]
+    ends = () if keys[0] == "GRAPH" else (">", "-", ")")  # A graph query checks itself before it searches.
     return any(
-        (key in loops and after == "(") or (key in (">", "-", ")") and after in ("{", "*", "+"))
+        (key in loops and after == "(") or (key in ends and after in ("{", "*", "+"))
         for key, after in pairwise(keys)
     )
 
@@ -111,7 +116,7 @@ def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: 
     parts = [prefix + before, *rewriter.parts(span), after]
     values = rewriter.values(parts)
     lasting = not prefix and _keeps_its_text(source, span)
-    with diagnosed(context.spark, source, span, context.ours, values):
+    with rewriter.diagnosed(span, values):
         df = run_text(context.spark, parts, values, lasting=lasting)
         df.schema  # noqa: B018 - Connect analyses only on request.
     return df
@@ -120,7 +125,8 @@ def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: 
 def _explanation(context: Context, statement: Statement) -> DataFrame:
     source, rewriter = context.source, Rewriter(context, rehearsal=True)
     plan = _plan(_submit(context, statement, rewriter))
-    names = {id(found.result): f"{found.name}_{n}" for n, found in enumerate(rewriter.evaluated.values(), 1)}
+    titles = {span: f"{found.name}_{n}" for n, (span, found) in enumerate(rewriter.evaluated.items(), 1)}
+    names = {id(found.result[0]): titles[span] for span, found in rewriter.evaluated.items()}
 
     def text(part: Part) -> str:
         return part if isinstance(part, str) else names.get(id(part), "a_dataframe")
@@ -131,7 +137,7 @@ def _explanation(context: Context, statement: Statement) -> DataFrame:
             generated = found.sql()
         except SqlGraphError as error:  # Such as for a Column among the arguments.
             generated = f"-- {error}"
-        sections[f"{text(found.result)}: {' '.join(source.written(span).split())}"] = generated.strip()
+        sections[f"{titles[span]}: {' '.join(source.written(span).split())}"] = generated.strip()
     shown = "".join(f"== {title} ==\n{body}\n\n" for title, body in sections.items())
     return from_arrow(
         context.spark, pa.table({"plan": [f"{shown}Algorithms stand as empty tables below.\n{plan}"]})
@@ -139,9 +145,15 @@ def _explanation(context: Context, statement: Statement) -> DataFrame:
 
 
 def _is_query(source: Source, span: range) -> bool:
-    return source.key(span.start) in _QUERY_STARTS and not any(
+    writes = source.key(span.start) != "GRAPH" and any(
         source.key(at) in _WRITES for at in source.outermost(span)
     )
+    return source.key(span.start) in _QUERY_STARTS and not writes
+
+
+def _is_permanent(source: Source, span: range) -> bool:
+    cursor = Cursor(source, span)
+    return bool(cursor.take("CREATE OR REPLACE", "CREATE")) and cursor.sees("VIEW", "MATERIALIZED VIEW")
 
 
 def _keeps_its_text(source: Source, span: range) -> bool:

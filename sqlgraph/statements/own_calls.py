@@ -10,6 +10,7 @@ from pyspark.sql import SparkSession
 
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.graph import Graph
+from sqlgraph.patterns.syntax.parse_query import is_linear_statement
 from sqlgraph.spark.failures import REFUSALS
 from sqlgraph.tables.views import view_names
 
@@ -38,6 +39,8 @@ class OwnCalls(Container[int]):
 
     def __contains__(self, at: Any) -> bool:
         name = self._source.key(at).lower()
+        if is_linear_statement(self._source, at):
+            return True
         if name not in self.names or self._source.key(at + 1) != "(":
             return False
         return name in _ALWAYS_OURS or self._starts_with_a_graph(at) or not self._may_be_the_users(name)

@@ -16,7 +16,8 @@ from sqlgraph.graph import Graph, graph_of, recipe_of
 from sqlgraph.patterns.graphs.definition import Definition
 from sqlgraph.patterns.graphs.model import Field, PropertyGraph, merged_fields
 from sqlgraph.patterns.graphs.plain import as_property_graph
-from sqlgraph.patterns.relations import vertex_rows
+from sqlgraph.patterns.graphs.stored import StoredGraph
+from sqlgraph.patterns.matching.relations import vertex_rows
 from sqlgraph.patterns.syntax.parse_pattern import parse_label
 from sqlgraph.patterns.syntax.tree import Label
 from sqlgraph.spark.names import quote
@@ -24,7 +25,7 @@ from sqlgraph.spark.session import default_session
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables, standard_tables
-from sqlgraph.tables.views import find_view
+from sqlgraph.tables.views import find_view, view_names
 from sqlgraph.values.padding import padded
 
 Labels = str | Sequence[str] | None
@@ -36,7 +37,7 @@ def property_graph(
     """The graph that CREATE PROPERTY GRAPH declared. Its ids are structs of `table` and `key`.
 
     Args:
-        name: The graph's name.
+        name: The graph's name, such as "bank" or "sales.bank".
         vertex_labels, edge_labels: Keep only the tables that have one of a list of labels, or that meet
             an expression such as "person | !account". An edge table also needs both its vertex tables.
         spark: By default the active SparkSession.
@@ -45,7 +46,11 @@ def property_graph(
 
 
 def named_graph(spark: SparkSession, name: str) -> Graph | PropertyGraph:
-    found = find_view(spark, name)
+    is_stored = isinstance(name, str) and "." in name and name.lower() not in view_names(spark)
+    return as_it_is_now(StoredGraph(spark, name).definition() if is_stored else find_view(spark, name))
+
+
+def as_it_is_now(found: object) -> Graph | PropertyGraph:
     assert isinstance(found, Graph | Definition)
     return found.current() if isinstance(found, Definition) else found
 
@@ -75,10 +80,9 @@ def _tables(graph: PropertyGraph) -> GraphTables:
     edges = (
         reduce(lambda a, b: a.union(b), parts) if parts else vertices.selectExpr("id src", "id dst").limit(0)
     )
-    edge_fields = merged_fields(graph.edges, graph.folded, [*ENDS, "table"]).values()
     given = (
         Input(_with_widths(vertices, fields), checks=graph.checks),
-        Input(_with_widths(edges, edge_fields)),
+        Input(_with_widths(edges, graph.edge_fields.values())),
     )
     return standard_tables(graph.spark, *given, {key: key for key in (*ID, *ENDS)}, None, None, True)
 

@@ -18,13 +18,25 @@ from sqlgraph.expressions.lexer import PlacedError, Source
 from sqlgraph.expressions.queries import Part, Text, run_text
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changed
+from sqlgraph.patterns.compiling.analysis import unresolved_name, without_working_names
+from sqlgraph.patterns.compiling.context import Host, Replacements
 from sqlgraph.patterns.from_python import read_expressions_with
 from sqlgraph.patterns.graphs.model import PropertyGraph
-from sqlgraph.patterns.match import matched
-from sqlgraph.patterns.scope import Host, Replacements
-from sqlgraph.patterns.syntax.parse_pattern import parse_graph_table
-from sqlgraph.statements.calls import Argument, Call, Scope, arguments_of, call_at, find_calls, needed_ctes
-from sqlgraph.statements.diagnosis import NO_TABLE, PLANNING_FAILED, diagnosed
+from sqlgraph.patterns.match import GraphQuery, matched
+from sqlgraph.patterns.syntax.own_names import working_stem
+from sqlgraph.patterns.syntax.parse_query import parse_graph_query
+from sqlgraph.spark.failures import PLANNING_FAILED
+from sqlgraph.statements.calls import (
+    Argument,
+    Call,
+    Scope,
+    arguments_of,
+    call_at,
+    find_calls,
+    has_outer_query,
+    needed_ctes,
+)
+from sqlgraph.statements.diagnosis import NO_TABLE, diagnosed
 from sqlgraph.statements.functions import TableFunction, table_functions
 from sqlgraph.statements.own_calls import OwnCalls
 from sqlgraph.statements.property_graphs import as_graph, for_patterns, named_graph, narrowed
@@ -46,6 +58,8 @@ class Context:
     args: Mapping[str, Any]
     options: Mapping[str, Any]
     is_block: bool = False
+    is_lasting: bool = False
+    """Whether the catalog keeps the statement's text."""
     functions: dict[str, TableFunction] = field(default_factory=table_functions)
 
     @cached_property
@@ -56,11 +70,13 @@ class Context:
 @dataclass(frozen=True)
 class Evaluated:
     name: str
-    result: DataFrame
+    result: list[Part]
+    """What stands for its table."""
     is_loop: bool
     sql: Callable[[], str]
     graph: Graph | None = None
     """If it gave one. `result` then has its edges."""
+    query: GraphQuery | None = None
 
 
 class NeedsResult(PlacedError):
@@ -89,10 +105,15 @@ class Rewriter:
             if call.name in self._context.functions and self._context.functions[call.name].gives_graph:
                 raise source.error(call.span.start, NO_TABLE)
             result = self._evaluate(call).result
-            if source.key(call.span.start - 1) == "USING":  # MERGE takes only a name or a query.
-                replacements[call.span.start] = call.span.stop, ["(SELECT * FROM ", result, ")"]
+            if source.key(call.span.start) == "GRAPH":
+                replacements[call.span.start] = call.span.stop, ["SELECT * FROM ", *result]
+            elif source.key(call.span.start - 1) in (
+                "USING",
+                "LATERAL",
+            ):  # These take only a name or a query.
+                replacements[call.span.start] = call.span.stop, ["(SELECT * FROM ", *result, ")"]
             else:  # An alias that follows overrides this one.
-                replacements[call.span.start] = call.span.stop, ["(", result, f" AS {call.name})"]
+                replacements[call.span.start] = call.span.stop, ["(", *result, f" AS {call.name})"]
         parts: list[Part] = []
         offset, at = source.tokens[span.start].start, span.start
         while at < span.stop:
@@ -111,6 +132,21 @@ class Rewriter:
         return {
             name: value for name, value in self._context.args.items() if name in left and _is_for_spark(value)
         }
+
+    @contextmanager
+    def diagnosed(self, span: range, values: Mapping[str, Any], lead: str = "") -> Iterator[None]:
+        """Around the running of `lead` followed by `span`."""
+        try:
+            with diagnosed(self._context.spark, self._source, span, self._context.ours, values, lead):
+                yield
+        except SqlGraphError as error:
+            inline = [e.query for e in self.evaluated.values() if e.query and e.query.outer_name]
+            for query in inline:
+                if query.outer_name == unresolved_name(str(error)):
+                    query.find_the_mistake()
+            if not inline:
+                raise
+            raise PlacedError(without_working_names(str(error), working_stem(self._source))) from error
 
     def _spaced(self, at: int) -> tuple[int, list[Part]] | None:
         """Since 4.1 Spark writes values into the text, where `1-:n` with n = -2 would start a comment."""
@@ -139,7 +175,10 @@ class Rewriter:
             return self.parts(inner, scope, also=also)
 
         options = changed(options, dict(self._context.options))
-        return Host(self._context.spark, self._source, parts, text, options, self._rehearsal)
+        context, is_inner = self._context, has_outer_query(self._source, span.start)
+        return Host(
+            context.spark, self._source, context.args, parts, text, options, self._rehearsal, is_inner
+        )
 
     def _evaluate(self, call: Call) -> Evaluated:
         if call.span not in self.evaluated:
@@ -149,12 +188,17 @@ class Rewriter:
         return self.evaluated[call.span]
 
     def _graph_table(self, call: Call) -> Evaluated:
-        graph, match = parse_graph_table(self._source, call.span)
+        graph, clauses = parse_graph_query(self._source, call.span)
         given = self._graph(graph, call.scope)
         options = given.options if isinstance(given, Graph) else Options()
         host = self.host(range(graph.stop, call.span.stop), call.scope, options)
-        found = matched(host, for_patterns(given), match, self._context.args)
-        return Evaluated(call.name, found.rows, found.searches, found.explained)
+        found, is_lasting = matched(host, for_patterns(given), clauses), self._context.is_lasting
+        rows: list[Part] = (
+            ["(", *found.inline(is_lasting=is_lasting), ")"]
+            if is_lasting or found.rows is None
+            else [found.rows]
+        )
+        return Evaluated(call.name, rows, found.starts_jobs, found.explained, query=found)
 
     def _function(self, call: Call) -> Evaluated:
         context, function = self._context, self._context.functions[call.name]
@@ -174,7 +218,7 @@ class Rewriter:
         )
         result = function.rehearsed(first, arguments) if self._rehearsal else function(first, arguments)
         graph, rows = (result, tables_of(result).edges) if isinstance(result, Graph) else (None, result)
-        return Evaluated(call.name, rows, function.is_loop, partial(function.sql, first, arguments), graph)
+        return Evaluated(call.name, [rows], function.is_loop, partial(function.sql, first, arguments), graph)
 
     def _argument(self, function: TableFunction, name: str, span: range, scope: Scope) -> Any:
         if function.takes_table(name) and (not function.takes_list(name) or self._is_table(span, scope)):
@@ -252,6 +296,8 @@ class Rewriter:
                 return graph
             if len(span) == 1 and source.is_name(span.start):
                 return named_graph(self._context.spark, first.name)
+            if self._is_name(span) and len(span) % 2:
+                return named_graph(self._context.spark, ".".join(source.tokens[at].text for at in span[::2]))
             if len(span) == 1 and first.kind in ("marker", "string"):
                 value = self._constant(span, scope)
                 return value if isinstance(value, Graph) else named_graph(self._context.spark, value)
@@ -313,8 +359,7 @@ class Rewriter:
 
     def _query(self, lead: str, span: range, parts: list[Part], scope: Scope) -> DataFrame:
         parts = self._within_ctes([lead, *parts], span, scope)
-        context, values = self._context, self.values(parts)
-        with diagnosed(context.spark, self._source, span, context.ours, values, lead):
+        with self.diagnosed(span, self.values(parts), lead):
             return self._analysed(parts)
 
     def _within_ctes(self, parts: list[Part], span: range, scope: Scope) -> list[Part]:
@@ -355,7 +400,7 @@ class Rewriter:
         if len(df.columns) != 1:
             raise source.error(span.start, "Expected one value.")
         is_map = isinstance(df.schema[0].dataType, T.MapType)  # As a dict it would lose its order.
-        with diagnosed(self._context.spark, source, span, self._context.ours, {}, "SELECT "):
+        with self.diagnosed(span, {}, "SELECT "):
             rows = df.toDF("value").select(F.map_entries("value") if is_map else "value").limit(2).collect()
         if len(rows) != 1:
             raise source.error(span.start, "Expected one value.")

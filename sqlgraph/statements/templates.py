@@ -19,7 +19,7 @@ from sqlgraph.expressions.lexer import Source
 from sqlgraph.files.client.decoding import as_utf8, file_bytes
 from sqlgraph.files.layout import DECIMAL, INTEGER, Request
 from sqlgraph.options import Options
-from sqlgraph.patterns.syntax.parse_pattern import label_markers
+from sqlgraph.patterns.syntax.parse_query import label_markers
 from sqlgraph.spark.templates import public_templates, template_text
 from sqlgraph.spark.temporary_views import lasting_view
 from sqlgraph.statements.execute import sql

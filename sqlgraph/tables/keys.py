@@ -10,9 +10,10 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.columns import find_column, same_name
-from sqlgraph.spark.names import column
-from sqlgraph.values.padding import filled, nested_widths, width_of, with_width
+from sqlgraph.spark.names import column, quote
+from sqlgraph.values.padding import filled, filled_sql, nested_widths, width_of, with_width
 from sqlgraph.values.schemas import LENGTH_MARK, schema_of, spark_type
+from sqlgraph.values.sql_text import cast
 from sqlgraph.values.types import nullable, wider
 
 ID = ("id",)
@@ -73,6 +74,12 @@ def key_value(
     if width is None and LENGTH_MARK in field.metadata:
         return F.coalesce(value)  # Without the mark, Spark does not pad what it is compared with.
     return value if width is None else filled(value, width)  # A union's mark may be only its first part's.
+
+
+def key_sql(field: T.StructField, id_type: T.DataType, width: int | None) -> str:
+    """The same as SQL."""
+    value = cast(quote(field.name), id_type)
+    return value if width is None else cast(filled_sql(value, width), id_type)
 
 
 def keys_first(

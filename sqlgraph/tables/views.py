@@ -11,8 +11,7 @@ from sqlgraph.spark.internals import same_session
 from sqlgraph.spark.session import default_session
 
 _lock = threading.Lock()
-_sessions: list[tuple[SparkSession, dict[str, object]]] = []
-"""Each value is a Graph, or the definition of a property graph."""
+_sessions: list[tuple[SparkSession, str, dict[str, object]]] = []
 
 
 def create_view(spark: SparkSession, name: str, graph: object) -> None:
@@ -46,9 +45,15 @@ def _key(name: str) -> str:
 
 
 def _views(spark: SparkSession) -> dict[str, object]:
+    """Each is a Graph, or the definition of a property graph."""
+    return of_session(spark, "views")
+
+
+def of_session(spark: SparkSession, subject: str) -> dict[str, object]:
+    """A dict that lasts as long as the session."""
     with _lock:
-        for session, views in _sessions:
-            if same_session(session, spark):
-                return views
-        _sessions.append((spark, {}))
-        return _sessions[-1][1]
+        for session, about, values in _sessions:
+            if about == subject and same_session(session, spark):
+                return values
+        _sessions.append((spark, subject, {}))
+        return _sessions[-1][2]

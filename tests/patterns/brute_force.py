@@ -1,89 +1,30 @@
-"""Random patterns on random property graphs, and a matcher that tries every walk."""
+"""Random SQL/PGQ patterns, and the rows that they must give."""
 
 import itertools
+import math
 import random
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 
 import sqlgraph as sg
-from tests.support import bag, table
+from tests.patterns.model import (
+    ARROWS,
+    EDGE_LABELS,
+    LABELS,
+    VERTEX_LABELS,
+    Element,
+    Matcher,
+    Model,
+    Repeat,
+    Restricted,
+    TooManyError,
+    written,
+)
+from tests.support import bag
 
-LABELS = {"a": {"a", "thing"}, "b": {"b", "thing"}, "aa": {"aa", "x"}, "ab": {"ab", "x"}, "ba": {"ba"}}
-VERTEX_LABELS = {"a": {"a"}, "b": {"b"}, "thing&!b": {"a"}, "a|b": {"a", "b"}}
-EDGE_LABELS = {"x": {"aa", "ab"}, "aa": {"aa"}, "!aa": {"ab", "ba"}, "(aa|ba)&%": {"aa", "ba"}}
-ARROWS = {"right": "-[{}]->", "left": "<-[{}]-", "either": "-[{}]-"}
-MOST_STEPS = 30_000
-
-
-class TooManyError(Exception):
-    pass
-
-
-@dataclass(frozen=True, eq=False)
-class Edge:
-    table: str
-    uid: int
-    src: tuple
-    dst: tuple
-    w: int
-
-
-class Model:
-    """The vertex tables a and b have the same keys, and each misses a vertex that edges refer to."""
-
-    def __init__(self, dice):
-        self.n = {(kind, key): dice.choice([1, 2, 3]) for kind in "ab" for key in (1, 2)}
-        kinds = ["aa", "aa", "aa", "ab", "ab", "ba", "ba"]
-        ends = [(kind, (kind[0], dice.randint(1, 3)), (kind[1], dice.randint(1, 3))) for kind in kinds]
-        ends += [ends[0], ("aa", ("a", 1), ("a", 1))]
-        self.edges = [
-            Edge(kind, uid, *pair, dice.choice([0, 1, 2, 5])) for uid, (kind, *pair) in enumerate(ends)
-        ]
-        self.vertices = sorted({*self.n, *(end for edge in self.edges for end in (edge.src, edge.dst))})
-
-    def declare(self, name):
-        tables = {
-            k: table("k bigint, n int", [(v[1], n) for v, n in self.n.items() if v[0] == k]) for k in "ab"
-        }
-        clauses = []
-        for kind in ("aa", "ab", "ba"):
-            rows = [(e.uid, e.src[1], e.dst[1], e.w) for e in self.edges if e.table == kind]
-            tables[kind] = table("uid int, s int, d bigint, w int", rows)
-            key, labels = "KEY (uid)" * (kind == "ab"), " ".join(f"LABEL {x}" for x in sorted(LABELS[kind]))
-            ends = f"SOURCE KEY (s) REFERENCES {kind[0]} DESTINATION KEY (d) REFERENCES {kind[1]}"
-            clauses.append(f"IDENTIFIER(:{kind}) AS {kind} {key} {ends} {labels}")
-        vertices = ", ".join(f"IDENTIFIER(:{k}) AS {k} KEY (k) LABEL {k} LABEL thing" for k in "ab")
-        text = f"CREATE OR REPLACE PROPERTY GRAPH {name} VERTEX TABLES ({vertices})"
-        sg.sql(f"{text} EDGE TABLES ({', '.join(clauses)}) OPTIONS (TRUSTED MODE)", tables)
-
-
-@dataclass(frozen=True)
-class Element:
-    name: str = ""
-    label: str = ""
-    where: str = ""
-    test: object = None
-    """Of the element's value, and the variables bound so far."""
-    direction: str = ""
-
-    def text(self, cost=False):
-        filler = self.name + f":{self.label}" * bool(self.label) + f" WHERE {self.where}" * bool(self.where)
-        filler += f" COST {self.name}.w" * (cost and bool(self.direction))
-        return ARROWS[self.direction].format(filler) if self.direction else f"({filler})"
-
-
-@dataclass(frozen=True)
-class Repeat:
-    items: tuple
-    least: int
-    most: object
-
-    def text(self, cost=False):
-        inner = "".join(item.text(cost) for item in self.items)
-        bounds = {(0, None): "*", (1, None): "+"}.get(
-            (self.least, self.most), f"{{{self.least},{self.most or ''}}}"
-        )
-        return (inner if len(self.items) == 1 else f"({inner})") + bounds
+MODES = ["WALK", "TRAIL", "ACYCLIC", "SIMPLE"]
+SELECTORS = {"ANY SHORTEST": 1, "ANY CHEAPEST": 1, "ANY 2": 2, "SHORTEST 3": 3, "CHEAPEST 2": 2}
+"""Those that choose, with how many paths they keep."""
+_MOST_CHOICES = 300
 
 
 class Case:
@@ -91,7 +32,8 @@ class Case:
 
     def __init__(self, dice, model, mode, selector):
         self._dice, self._model, self._mode, self._selector = dice, model, mode, selector
-        self._names, self._groups, self._steps = itertools.count(), [], 0
+        self._names, self._groups = itertools.count(), []
+        self._has_inner_modes = dice.random() < 0.3
         self.items = [self._vertex("u")]
         for _ in range(dice.choice([1, 1, 2, 2, 3])):
             self.items += [
@@ -99,143 +41,141 @@ class Case:
                 self._vertex(dice.choice(["", "v"])),
             ]
         self.items[-1] = self._vertex(dice.choice("zzzu"))
-        self.second = (
-            [Element(self.items[-1].name), self._edge(), self._vertex("y")] if dice.random() < 0.25 else []
-        )
+        self.second = [Element(self.items[-1].name), self._edge()] if dice.random() < 0.25 else []
         self.least_length = dice.choice([0, 0, 2])
+        self.unit = dice.choice(["MATCH", "MATCH", "MATCH", "VERTEX", "STEP"])
 
     def _vertex(self, name):
-        dice, n = self._dice, self._model.n
-        label = dice.choice([*VERTEX_LABELS, *[""] * 8])
-        options = [("", None)] * 4
+        dice, n, edges = self._dice, self._model.n, self._model.edges
+        options = [("", None)] * 6 + [("{k: 1}", lambda v, _: v[1] == 1)]
         if name.startswith("g"):
-            options = [("", None), (f"{name} <> u", lambda v, bound: v != bound["u"])]
+            options += [(f"WHERE {name} <> u", lambda v, bound: v != bound["u"])] * 3
         if name:
             options += [
-                (f"{name}.n > 1", lambda v, _: n.get(v, 0) > 1),
-                (f"{name}.k = 1", lambda v, _: v[1] == 1),
+                (f"WHERE {name}.n > 1", lambda v, _: n.get(v, 0) > 1),
+                (
+                    f"WHERE NOT EXISTS {{ ({name})-[:ab]-(other) WHERE other.n > {name}.n }}",
+                    lambda v, _: not any(n.get(o, 0) > n.get(v, 9) for o in _around(edges, v, "ab")),
+                ),
+                (
+                    f"WHERE EXISTS {{ ({name})-[:aa]-{{2}}(:a {{k: 2}}) }} OR {name} IS LABELED b",
+                    lambda v, _: (
+                        v[0] == "b"
+                        or any(("a", 2) in _around(edges, o, "aa") for o in _around(edges, v, "aa"))
+                    ),
+                ),
             ]
-        return Element(name, label, *dice.choice(options))
+        return Element(name, dice.choice([*VERTEX_LABELS, *[""] * 8]), *dice.choice(options))
 
-    def _edge(self):
+    def _edge(self, is_repeated=False):
         dice, name, n = self._dice, f"e{next(self._names)}", self._model.n
         options = [
-            *[("", None)] * 3,
-            (f"{name}.w < 5", lambda e, _: e.w < 5),
-            (f"{name}.w <= u.n", lambda e, bound: e.w <= n.get(bound["u"], -1)),
+            *[("", None)] * 4,
+            (f"WHERE {name}.w < 5", lambda e, _: e.w < 5),
+            (f"WHERE {name}.w <= u.n", lambda e, bound: e.w <= n.get(bound["u"], -1)),
+            (f"WHERE u IS NOT DESTINATION OF {name}", lambda e, bound: e.dst != bound["u"]),
+            (f"WHERE {name} IS NOT LABELED ab|ba", lambda e, _: e.table == "aa"),
         ]
-        return Element(
-            name, dice.choice([*EDGE_LABELS, *[""] * 6]), *dice.choice(options), dice.choice(list(ARROWS))
-        )
+        options += [
+            (
+                f"WHERE PREV({name}.w) IS NULL OR PREV({name}.w) <= {name}.w",
+                lambda e, bound: name not in bound or bound[name][-1].w <= e.w,
+            ),
+            (
+                f"WHERE NOT {name}.w <=> PREV({name}.w)",
+                lambda e, bound: name not in bound or bound[name][-1].w != e.w,
+            ),
+        ] * (2 * is_repeated)
+        label, direction = dice.choice([*EDGE_LABELS, *[""] * 6]), dice.choice(list(ARROWS))
+        return Element(name, label, *dice.choice(options), direction)
 
     def _repeat(self):
-        dice, items = self._dice, [self._edge()]
+        dice, items = self._dice, [self._edge(True)]
         self._groups.append(items[0].name)
         if dice.random() < 0.35:
             items = [self._vertex(f"g{next(self._names)}"), *items, self._vertex("")]
-            items += [self._edge()] * (dice.random() < 0.5)
-        least = dice.choice([0, 1, 1, 2])
-        unbounded = (self._selector or self._mode != "WALK") and dice.random() < 0.5
-        return Repeat(tuple(items), least, None if unbounded else max(1, least + dice.choice([0, 1, 2])))
+            items += [self._edge(True)] * (dice.random() < 0.5)
+            items = [Restricted(dice.choice(MODES[1:]), tuple(items))] if self._has_inner_modes else items
+        least, own_mode = dice.choice([0, 1, 1, 2]), self._has_inner_modes and dice.choice([*MODES[1:], ""])
+        can_end = own_mode or self._mode != "WALK" or (self._selector and not self._has_inner_modes)
+        most = None if can_end and dice.random() < 0.5 else max(1, least + dice.choice([0, 1, 2]))
+        repeat = Repeat(tuple(items), least, most)
+        return Restricted(own_mode, (repeat,)) if own_mode else repeat
 
     def sql(self, graph):
-        cost = "CHEAPEST" in self._selector
-        paths = [f"p = {self._selector} {self._mode} " + "".join(item.text(cost) for item in self.items)]
-        paths += ["".join(item.text() for item in self.second)] * bool(self.second)
+        paths = [f"p = {self._selector} {self._mode} {written(self.items, 'CHEAPEST' in self._selector)}"]
+        paths += [written(self.second)] * bool(self.second)
         columns = ["vertices(p) AS vs", "edges(p).uid AS es", "u.n AS n"]
         columns.append(f"{self.second[1].name}.uid AS other" if self.second else "0 AS other")
-        columns += [f"sum({name}.w) AS {name}" for name in self._groups]
+        columns += [f"struct(sum({name}.w), product({name}.w)) AS {name}" for name in self._groups]
+        names, shown = {
+            "MATCH": ("", "NODES(p).n AS ns, PATH_FIRST(p).k AS k, LABELS(PATH_LAST(p)) AS labels"),
+            "VERTEX": ("(x) IN (p)", "ELEMENT_NUMBER(x), ELEMENT_ID(x), x.n AS xn"),
+            "STEP": (
+                "(x, s, y) IN (p)",
+                "ELEMENT_NUMBER(s), x.n AS xn, s.uid, y.k, x IS SOURCE OF s AS forward",
+            ),
+        }[self.unit]
         where = f"WHERE path_length(p) >= {self.least_length} AND u.k < 9"
-        match = f"MATCH {', '.join(paths)} {where}"
-        return f"SELECT * FROM GRAPH_TABLE ({graph} {match} COLUMNS ({', '.join(columns)}))"
+        match = f"MATCH {', '.join(paths)} {where} ONE ROW PER {self.unit} {names}"
+        return f"SELECT * FROM GRAPH_TABLE ({graph} {match} COLUMNS ({', '.join(columns)}, {shown}))"
 
     def choices(self):
         """For each pair of ends, the lists of rows of which the result must have exactly one."""
-        by_ends = defaultdict(list)
-        for start in self._model.vertices:
-            for found in self._walks(self.items, (start,), (), {}):
-                by_ends[start, found[0][-1]].append(found)
-        choices = {}
-        for ends, found in by_ends.items():
-            scores = [
-                (sum(e.w for e in edges) * ("CHEAPEST" in self._selector), len(edges))
-                for _, edges, _ in found
+        by_ends, self._matcher = defaultdict(list), Matcher(self._model, SELECTORS.get(self._selector, 1))
+        for walk in self._matcher.matches(self.items, mode=self._mode):
+            score = sum(e.w for e in walk[1]) * ("CHEAPEST" in self._selector), len(walk[1])
+            by_ends[walk[0][0], walk[0][-1]].append((score, walk))
+        return {
+            ends: [
+                bag(row for walk in walks for row in self._rows(*walk)) for walks in self._selections(scored)
             ]
-            least = min(scores)
-            kept = [
-                self._rows(*f)
-                for f, score in zip(found, scores, strict=True)
-                if not self._selector or score == least
-            ]
-            choices[ends] = [bag(r) for r in (kept if "ANY" in self._selector else [itertools.chain(*kept)])]
-        return choices
+            for ends, scored in by_ends.items()
+        }
+
+    def _selections(self, scored):
+        scores = sorted(score for score, _ in scored)
+        if self._selector not in SELECTORS:
+            return [[walk for score, walk in scored if not self._selector or score == scores[0]]]
+        count = min(len(scores), SELECTORS[self._selector])
+        sure = [walk for score, walk in scored if score < scores[count - 1]]
+        tied = [walk for score, walk in scored if score == scores[count - 1]]
+        if math.comb(len(tied), count - len(sure)) > _MOST_CHOICES:
+            raise TooManyError
+        return [[*sure, *some] for some in itertools.combinations(tied, count - len(sure))]
 
     def _rows(self, vertices, edges, bound):
-        sums = [sum(e.w for e in bound[name]) if name in bound else None for name in self._groups]
+        n, weights = self._model.n, [[e.w for e in bound.get(name, ())] for name in self._groups]
+        totals = [(sum(each), math.prod(each)) if each else (None, None) for each in weights]
         others = (
-            [found[1][0].uid for found in self._walks(self.second, vertices[-1:], (), bound, "WALK")]
-            if self.second
-            else [0]
+            [walk[1][0].uid for walk in self._matcher.matches(self.second, bound)] if self.second else [0]
         )
-        row = vertices, [e.uid for e in edges], self._model.n.get(vertices[0])
-        return [(*row, other, *sums) for other in others if len(edges) >= self.least_length]
-
-    def _walks(self, items, vertices, edges, bound, mode=None, repeating=False):
-        self._steps += 1
-        if self._steps > MOST_STEPS:
-            raise TooManyError
-        if not _allowed(mode or self._mode, vertices, edges):
-            return
-        if not items:
-            yield vertices, edges, bound
-            return
-        for state in self._after(items[0], vertices, edges, bound, mode, repeating):
-            yield from self._walks(items[1:], *state, mode, repeating)
-
-    def _after(self, item, vertices, edges, bound, mode, repeating):
-        here = vertices[-1]
-        if isinstance(item, Repeat):
-            states, most = [(vertices, edges, bound)], item.most or item.least + len(self._model.edges)
-            if (
-                item.most is None and self._mode == "WALK"
-            ):  # No best walk goes round a cycle that it can skip.
-                most = item.least + len(self._model.vertices) - 1
-            for count in range(most + 1):
-                yield from states if count >= item.least else ()
-                states = (
-                    [new for state in states for new in self._walks(item.items, *state, mode, True)]
-                    if count < most
-                    else []
-                )
-        elif not item.direction:
-            fits = here[0] in VERTEX_LABELS.get(item.label, "ab") and (
-                not item.test or item.test(here, bound)
-            )
-            if fits and (repeating or not item.name or bound.get(item.name, here) == here):
-                yield vertices, edges, bound | {item.name: here}
-        else:
-            for edge in self._model.edges:
-                ways = {"right": [(edge.src, edge.dst)], "left": [(edge.dst, edge.src)]}
-                fits = edge.table in EDGE_LABELS.get(item.label, LABELS) and (
-                    not item.test or item.test(edge, bound)
-                )
-                for near, far in ways.get(item.direction, {*ways["right"], *ways["left"]}):
-                    if fits and near == here:
-                        yield (
-                            (*vertices, far),
-                            (*edges, edge),
-                            bound | {item.name: (*bound.get(item.name, ()), edge)},
-                        )
+        steps = [
+            (2 * at + 2, n.get(vertices[at]), e.uid, vertices[at + 1][1], e.src == vertices[at])
+            for at, e in enumerate(edges)
+        ]
+        units = {
+            "MATCH": [([n.get(v) for v in vertices], vertices[0][1], sorted(LABELS[vertices[-1][0]]))],
+            "VERTEX": [(2 * at + 1, v, n.get(v)) for at, v in enumerate(vertices)],
+            "STEP": steps or [(None, n.get(vertices[0]), None, None, None)],
+        }[self.unit]
+        row = vertices, [e.uid for e in edges], n.get(vertices[0])
+        return [
+            (*row, other, *totals, *unit)
+            for other in others
+            for unit in units
+            if len(edges) >= self.least_length
+        ]
 
 
-def _allowed(mode, vertices, edges):
-    repeats = len(vertices) - len(set(vertices))
-    return {
-        "WALK": True,
-        "TRAIL": len(set(edges)) == len(edges),
-        "ACYCLIC": not repeats,
-        "SIMPLE": not repeats or (repeats == 1 and vertices[0] == vertices[-1]),
-    }[mode]
+def _around(edges, vertex, table):
+    return [
+        far
+        for e in edges
+        if e.table == table
+        for near, far in ((e.src, e.dst), (e.dst, e.src))
+        if near == vertex
+    ]
 
 
 def draw(seed, mode, selector):

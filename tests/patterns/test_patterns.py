@@ -7,23 +7,25 @@ import sqlgraph as sg
 from tests.patterns import brute_force
 from tests.support import academics, bag, chain, graph, joins, plan, rows, spark_work, table
 
-MODES = ["WALK", "TRAIL", "ACYCLIC", "SIMPLE"]
-SELECTORS = ["", "ANY SHORTEST", "ALL SHORTEST", "ANY CHEAPEST"]
+MODES = brute_force.MODES
+SELECTORS = ["", "ALL SHORTEST", *brute_force.SELECTORS]
 
 
-@pytest.mark.parametrize(("mode", "selector"), list(zip(MODES, SELECTORS[::-1], strict=True)))
+@pytest.mark.parametrize(
+    ("mode", "selector"), list(zip(MODES, ["CHEAPEST 2", "ALL SHORTEST", "ANY SHORTEST", ""], strict=True))
+)
 @pytest.mark.usefixtures("each_engine")
 def test_agrees_with_brute_force(mode, selector):
     brute_force.check(0, mode, selector)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("selector", SELECTORS)
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.usefixtures("each_engine")
-def test_agrees_with_brute_force_in_every_mode(mode, selector, seed):
-    brute_force.check(seed, mode, selector)
+def test_agrees_with_brute_force_in_every_mode(mode, selector, seeds):
+    for seed in seeds:
+        brute_force.check(seed, mode, selector)
 
 
 @pytest.mark.everywhere
@@ -41,6 +43,8 @@ def test_hop_bounds_apply_during_the_search():
         ("(a)<->(b)", [(5, 5), (5, 6), (6, 5)]),
         ("(a)<-(b)", [(5, 5), (6, 5)]),
         ("(a)->->(b)", [(5, 5), (5, 6)]),
+        ("-[e]->, (a)(b) WHERE a IS SOURCE OF e", [(5, 5), (5, 5)]),
+        ("(a)->(b) WHERE a NOT IN (b) AND b.id IN [5, 6]", [(5, 6)]),
         ("(a)(b)", [(5, 5), (6, 6)]),
         ("(a), (b WHERE a <> b)", [(5, 6), (6, 5)]),
         ("(a)-[e]->(), ()-[e]-(b)", [(5, 5), (5, 5), (5, 6)]),
@@ -63,6 +67,7 @@ def test_forms_of_pattern(pattern, expected):
         ("(a)((x)-(y) WHERE y <> a){1,2}(b)", [(5, 6), (6, 5), (6, 5)]),
         ("ANY SHORTEST (a WHERE a.id IN (SELECT e.id FROM range(6) e))-[e]->+(b)", [(5, 5), (5, 6)]),
         ("(a)->{0}(b)", [(5, 5), (6, 6)]),
+        ("(a)-[WHERE false]->{0,2}(b)", [(5, 5), (6, 6)]),
     ],
 )
 def test_forms_of_search(pattern, expected):
@@ -148,6 +153,23 @@ def test_any_name_works():
     assert (found.columns, found.collect()) == (["{v}", "n"], [(7, 1)])
 
 
+@pytest.mark.parametrize(
+    ("pattern", "columns", "where", "expected"),
+    [
+        ("(order)->(end)", "CASE WHEN end.id > 1 THEN 1 END, rank() OVER (ORDER BY order.id)", None, (1, 1)),
+        ("(from)->(to)", "from.id IS DISTINCT FROM to.id", "to <> from", (True,)),
+        ("(next)->(limit)", "next.id", "limit.id > 1. OR next = limit", (1,)),
+        ("p = ()->()", "edges(p) AS es, size(es) AS n, n / size(edges(p))", None, ([(1, 2)], 1, 1)),
+        ("(a)", "CAST(struct(7) AS STRUCT<a: INT>).a", "exists(array(1), match -> match = a.id)", (7,)),
+        ("()-[e]->()", "first(to_json(e)) OVER (PARTITION BY e.src)", None, ('{"src":1,"dst":2}',)),
+        ("(a) OPTIONAL MATCH (a)->(b)", "a.id", "b IS NULL", (2,)),
+    ],
+    ids=range(7),
+)
+def test_sparks_own_syntax_keeps_its_meaning(pattern, columns, where, expected):
+    assert rows(graph([(1, 2)]).match(pattern, columns, where)) == bag([expected])
+
+
 def test_only_vertices_whose_properties_are_read_are_joined():
     g = academics()
     assert joins(g.match("(a)->(b)->(c)", "a.id, c.id")) == 1
@@ -179,6 +201,43 @@ def test_a_bad_cost(cost):
         graph([(1, 2, 1.0), (2, 3, cost)]).match("ANY CHEAPEST (a)-[e COST e.weight]->+(b)")
 
 
+@pytest.mark.gives_way
+@pytest.mark.usefixtures("each_engine")
+def test_costs_that_add_up_to_infinity():
+    g = graph([(1, 2, 1.1e308), (2, 3, 1.1e308)])
+    with pytest.raises(Exception, match="COST adds up to more"):
+        g.match("ANY CHEAPEST (a)-[e COST e.weight]->+(b)").collect()
+
+
+@pytest.mark.everywhere
+@pytest.mark.usefixtures("each_engine")
+def test_a_search_in_order_of_time_holds_only_the_paths_that_rise():
+    edges = [(a, b, float(7 * (6 * a + b) % 31)) for a in range(6) for b in range(6) if a != b]
+    rising, longer = [], [(edge,) for edge in edges]
+    while longer and len(longer[0]) <= 8:
+        rising += longer
+        longer = [(*path, e) for path in longer for e in edges if e[0] == path[-1][1] and e[2] > path[-1][2]]
+    pattern = "(a)-[e WHERE PREV(e.weight) IS NULL OR PREV(e.weight) < e.weight]->{1,8}(b)"
+    found = graph(edges, match_max_rows=len(rising) + 6).match(pattern, "e.weight")
+    assert rows(found) == bag([[[edge[2] for edge in path]] for path in rising])
+
+
+@pytest.mark.usefixtures("each_engine")
+def test_under_a_selector_an_earlier_arrival_outlives_a_shorter_path():
+    g = graph([(1, 3, 9.0), (1, 2, 1.0), (2, 3, 2.0), (3, 4, 5.0)])
+    pattern = "p = ANY SHORTEST ({id: 1})-[e WHERE coalesce(PREV(e).weight < e.weight, true)]->+({id: 4})"
+    assert g.match(pattern, "vertices(p)").collect() == [([1, 2, 3, 4],)]
+
+
+@pytest.mark.usefixtures("each_engine")
+def test_a_product_is_exact_or_an_error(configure):
+    configure("spark.sql.ansi.enabled", "false")
+    found = graph(chain(4)).match("({id: 0})-[e]->{2,3}(b)", "b.id, product(e.dst * 0 + 3000000001) AS n")
+    assert found.where("id = 2").collect() == [(2, 3000000001**2)]
+    with pytest.raises(Exception, match="does not fit in a bigint"):
+        found.collect()
+
+
 @pytest.mark.classic
 def test_a_mistake_is_found_before_the_search(spark):
     g = academics()
@@ -206,22 +265,40 @@ def test_a_mistake_is_found_before_the_search(spark):
         ("ANY SHORTEST (a)->(x)->(b), (x)", "only its two ends, not 'x'"),
         ("(a)-->(b)\n(c)", "starts a comment"),
         ("(a) --> (b)", "starts a comment"),
-        ("(a)->(b) WHERE a NOT IN (b)", "does not support this comparison"),
-        ("(a)->(b) WHERE (a) IS DISTINCT FROM (b)", "does not support this comparison"),
+        ("()-[e]->()-[f]->() WHERE (SELECT e = f)", "does not support a comparison of elements"),
         ("(a)<--(b)\n(c)", "starts a comment"),
         ("(a)((->){2}){2}", "does not support nested quantifiers"),
         ("(a)|(b)", "does not support path alternation"),
         ("(a)->?(b)", "does not support questioned"),
         ("(a)~(b)", "does not support undirected"),
-        ("SHORTEST 2 (a)->+(b)", "does not support SHORTEST k"),
-        ("ALL CHEAPEST (a)->+(b)", "does not support CHEAPEST"),
+        ("SHORTEST 2 GROUPS (a)->+(b)", "does not support SHORTEST k GROUPS"),
+        ("SHORTEST (a)->+(b)", "Expected a number of paths"),
+        ("ANY 0 (a)->+(b)", "at least 1"),
+        ("ALL CHEAPEST (a)->+(b)", "does not support ALL CHEAPEST"),
         ("DIFFERENT EDGES (a)->(b)", "does not support the match mode"),
-        ("(a {name: 'x'})", "does not support property maps"),
+        ("(a {nme: 'x'})", "column 5.*no property 'nme'"),
+        ("({name 'x'})", "Expected a colon"),
         ("(q = (a)->(b))", "does not support subpath"),
-        ("(TRAIL (a)->(b))", "does not support a path mode in"),
+        ("(ANY SHORTEST (a)->(b))", "does not support a selector in"),
+        ("(TRAIL (a)->(b))->+(c)", "unbounded"),
         ("(a) KEEP TRAIL", "does not support KEEP"),
-        ("(a) ONE ROW PER VERTEX (v)", "does not support ONE ROW PER VERTEX"),
-        ("(a WHERE a IS NOT LABELED x)", "does not support IS LABELED"),
+        ("(a), (b) ONE ROW PER VERTEX (v)", "does not support the rows of several paths"),
+        ("(a) ONE ROW PER STEP (v)", r"as in ONE ROW PER STEP \(v1, e, v2\)"),
+        ("(a) ONE ROW PER VERTEX (a)", "a variable 'a' already"),
+        ("(a WHERE a.id IS NOT LABELED x)", "does not support IS NOT LABELED after"),
+        ("(a)-[e WHERE PREV(e.kind) = 'x']->(b)", "PREV .* inside a quantifier"),
+        ("(a)-[e]->{1,2}(b) WHERE ELEMENT_ID(e) = 1", "takes one vertex or edge"),
+        ("(a)-[e]->(b) WHERE e IS SOURCE OF a", "a single vertex and a single edge"),
+        ("(a) WHERE COUNT { (a)->() } > 1", "does not support COUNT"),
+        ("(a) WHERE EXISTS { (a)->() RETURN 1 }", "does not support RETURN inside EXISTS"),
+        ("(a)(->(x) WHERE EXISTS { (x)->{2}(a) }){2}", "does not support this EXISTS"),
+        ("(a) WHERE MATCHNUM() = 1", "does not support MATCHNUM"),
+        ("(a) WHERE a.id", "true or false"),
+        ("(a)-[e]->{1,2}(b) WHERE min(e.kind) = absent", "no variable 'absent'.*'a', 'e', 'b'"),
+        ("(a)-[t:pays*1..3]->(b)", r"write -\[t:pays\]->\{1,3\}"),
+        ("(a)<-[*]-(b)", r"write <-\[\]-\+"),
+        ("(a)-[*2..]-(b)", r"write -\[\]-\{2,\}"),
+        ("p = shortestPath((a)-[*]-(b))", "write p = ANY SHORTEST"),
         pytest.param("(a)" + "->" * 200, "at most 100 elements", id="long"),
         pytest.param("(a:" + "!" * 2000 + "x)", "30 deep", id="deep"),
     ],

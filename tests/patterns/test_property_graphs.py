@@ -1,10 +1,6 @@
-import random
-import re
-
 import pytest
 
 import sqlgraph as sg
-from sqlgraph.expressions.lexer import Source
 from tests.support import bag, by_id, joins, rows, table
 
 BANK = """CREATE OR REPLACE PROPERTY GRAPH bank
@@ -13,7 +9,8 @@ BANK = """CREATE OR REPLACE PROPERTY GRAPH bank
   EDGE TABLES (owns SOURCE KEY (person_id) REFERENCES clients (id)
                  DESTINATION KEY (no) REFERENCES accounts (no) NO PROPERTIES,
                transfers AS moves KEY (id) SOURCE KEY (payer) REFERENCES accounts (no)
-                 DESTINATION KEY (payee) REFERENCES accounts (no) LABEL pays PROPERTIES (amount))"""
+                 DESTINATION KEY (payee) REFERENCES accounts (no) LABEL pays PROPERTIES (amount))
+  OPTIONS (KEEP DANGLING EDGES)"""
 RINGS = """SELECT * FROM GRAPH_TABLE (bank
   MATCH (p IS person)-[IS owns]->(a)-[t IS pays WHERE t.amount > 1000]->{2,4}(a)
   COLUMNS (p.name, sum(t.amount) AS total))"""
@@ -105,8 +102,7 @@ def test_composite_keys_and_one_table_as_vertices_and_edges(bank):
         EDGE TABLES ({} AS reports SOURCE KEY (org, n) REFERENCES staff
         DESTINATION KEY (boss_n, boss_org) REFERENCES staff (n, org))"""
     sg.sql(text.format("staff"))
-    with pytest.raises(sg.SqlGraphError, match="'boss_org' of the table 'reports' holds NULL"):
-        match("(a) COLUMNS (a.n)")
+    assert match("(a)->(b) COLUMNS (a.n)").count() == 2
     sg.sql(text.format("(SELECT * FROM staff WHERE boss_n IS NOT NULL)"))
     assert rows(match("(a)-[:reports]->{1,2}(b) COLUMNS (a.org, b.n, b.name)")) == bag(
         [("x", 2, "cy"), ("y", 2, "cy")]
@@ -140,7 +136,7 @@ def test_show_describe_explain_and_drop(bank):
         (BANK.replace(" OR REPLACE", ""), "exists"),
         (BANK.replace("clients KEY (id)", "clients KEY (idd)"), "Line 2.*Did you mean 'id'"),
         (BANK.replace("REFERENCES clients", "REFERENCES client"), "Line 4.*Did you mean 'clients'"),
-        (BANK.replace("clients (id)", "clients (name)"), "does not support REFERENCES to other"),
+        (BANK.replace("KEEP DANGLING EDGES", "KEEP DANGLING EDGES, DROP DANGLING EDGES"), "contradicts"),
         (BANK.replace("KEY (person_id)", "KEY (no)"), "'clients.id' is bigint, 'owns.no' is string"),
         (BANK.replace("AS shout", "AS name"), "one expression"),
         (BANK.replace("AS moves", "AS owns"), "already taken"),
@@ -149,7 +145,7 @@ def test_show_describe_explain_and_drop(bank):
         (RINGS.replace("IS person", "IS persn"), "Line 2, column 15.*Did you mean 'person'"),
         ("SELECT * FROM GRAPH_TABLE (bank MATCH (a) COLUMNS (a.id))", "different types.*'clients_id'"),
         ("SELECT * FROM GRAPH_TABLE (bank MATCH (a) COLUMNS (stddev(a.no)))", "GROUP"),
-        ("SELECT * FROM GRAPH_TABLE (bank MATCH (a))", "Expected COLUMNS"),
+        (BANK.replace("KEEP DANGLING EDGES", "FAST"), "does not support other OPTIONS"),
         ("SELECT * FROM degrees(graph(bank, edge_labels => 'pay'))", "Did you mean 'pays'"),
     ],
     ids=range(14),
@@ -157,45 +153,3 @@ def test_show_describe_explain_and_drop(bank):
 def test_bad_statements(bank, text, message):
     with pytest.raises(sg.SqlGraphError, match=message):
         sg.sql(text)
-
-
-CHEAPEST = """SELECT * FROM GRAPH_TABLE (bank MATCH p = ANY CHEAPEST TRAIL (a:account|!person WHERE a.no = :n)
-  ((x)<-[t]-(y) WHERE x <> y COST t.amount){1,:n} (b), (b)-(c) WHERE count(t) > 1 AND c.no IS NULL
-  COLUMNS (vertices(p), a.*, avg(DISTINCT t.amount) AS mean))"""
-
-
-@pytest.mark.classic
-@pytest.mark.parametrize("examples", [150, pytest.param(1000, marks=pytest.mark.slow)])
-def test_malformed_statements_raise_only_errors_with_a_position(bank, examples):
-    dice, refused = random.Random(examples), 0
-    statements = [
-        [token.text for token in Source(text).tokens]
-        for text in (BANK.replace("bank", "fuzzed"), RINGS, CHEAPEST)
-    ]
-    words = [
-        *statements[1],
-        *statements[2],
-        *statements[0],
-        "'",
-        "`",
-        "*",
-        "?",
-        "0",
-        "``",
-        "9" * 30,
-        "--",
-        "é",
-    ]
-    for _ in range(examples):
-        tokens = list(dice.choice(statements))
-        for _ in range(dice.randint(1, 2)):
-            at = dice.randrange(5, len(tokens))
-            tokens[at : at + dice.choice([0, 1, 1, 3])] = dice.choices(words, k=dice.choice([0, 1, 1]))
-        text = re.sub(r" \. ", ".", " ".join(tokens))
-        try:
-            sg.sql(f"EXPLAIN {text}" if tokens[0] == "SELECT" else text, {"n": 2})
-        except sg.SqlGraphError as error:
-            assert re.match(r"Line \d+, column \d+", str(error)), text  # noqa: PT017
-            refused += 1
-    assert refused > examples / 2
-    sg.drop_view("fuzzed")

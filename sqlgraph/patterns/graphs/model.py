@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pyspark.sql import DataFrame, SparkSession, Window
-from pyspark.sql import functions as F
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, did_you_mean, listing
 from sqlgraph.expressions.columns import is_case_sensitive
+from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.syntax.tree import Label
 from sqlgraph.spark.names import name_sql, unused_name
 from sqlgraph.spark.steadiness import may_change
+from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.standard import Snapshot
 from sqlgraph.tables.validation import Check
 from sqlgraph.values.comparing import comparable
@@ -46,22 +47,28 @@ class ElementTable:
     ends: tuple[ElementTable, ...] = ()
     is_complete: bool = False
     """Whether it is known to have every vertex that edges refer to."""
+    text: str | None = None
+    """`df` as SQL, if it reads only permanent tables."""
 
     def has(self, label: Label | None) -> bool:
         return label is None or label.holds([name.lower() for name in self.labels])
 
-    @cached_property
-    def identified(self) -> DataFrame:
+    def identified(self) -> list[Part]:
         """`df` with a `key`. Parallel edges are numbered by their properties, so alike in every scan."""
         if "key" in self.df.columns:
-            return self.df
-        order = [F.expr(comparable(p.column, p.type)) for p in self.properties] or [F.col("src")]
-        number = F.row_number().over(Window.partitionBy("src", "dst").orderBy(*order))
-        return self.df.withColumn("key", F.struct("src", "dst", number.alias("number")))
+            return [self.df]
+        order = ", ".join(comparable(p.column, p.type) for p in self.properties) or "src"
+        number = f"row_number() OVER (PARTITION BY src, dst ORDER BY {order})"
+        return [f"(SELECT *, struct(src, dst, {number} AS number) AS key FROM ", self.df, ")"]
 
     @cached_property
     def key_type(self) -> T.DataType:
-        return schema_of(self.identified)["key"].dataType
+        schema = schema_of(self.df)
+        if "key" in schema.names:
+            return schema["key"].dataType
+        return T.StructType([T.StructField(end, schema[end].dataType) for end in ENDS]).add(
+            "number", "integer"
+        )
 
 
 @dataclass(frozen=True)
@@ -84,6 +91,18 @@ class Ids:
     @cached_property
     def _common(self) -> T.DataType | None:
         return _common_type(table.key_type for table in self.tables)
+
+    @cached_property
+    def type(self) -> T.DataType:
+        if not self._tagged:
+            return self.tables[0].key_type
+        key = self._common or T.StructType([T.StructField(t.name, t.key_type) for t in self.tables])
+        return T.StructType().add("table", "string").add("key", key)
+
+    def table(self, ref: Ref) -> str:
+        """The name of the element's table."""
+        table = ref.table or (None if self._tagged else self.tables[0])
+        return f"{ref.sql}.`table`" if table is None else text_sql(table.name)
 
     def id(self, ref: Ref) -> str:
         if ref.table is None or not self._tagged:
@@ -192,9 +211,21 @@ class PropertyGraph:
         """The same graph over these copies of its `tables`."""
         made: dict[ElementTable, ElementTable] = {}
         for table, df in zip(self.tables, rows, strict=True):
-            made[table] = replace(table, df=df, ends=tuple(made[end] for end in table.ends))
+            made[table] = replace(table, df=df, text=None, ends=tuple(made[end] for end in table.ends))
         vertices, edges = (tuple(made[table] for table in kind) for kind in (self.vertices, self.edges))
         return replace(self, vertices=vertices, edges=edges)
+
+    def with_an_edge_table(self) -> PropertyGraph:
+        """An empty one if it has none, so that a pattern with an edge has types, and no rows."""
+        if self.edges:
+            return self
+        first, ends = self.vertices[0], ("key AS src", "key AS dst")
+        text = first.text and f"(SELECT {', '.join(ends)} FROM {first.text} WHERE FALSE)"
+        rows = first.df.selectExpr(*ends).where("FALSE")
+        return replace(self, edges=(ElementTable("", (), rows, (), (first, first), text=text),))
+
+    def ids(self, of_edges: bool) -> Ids:
+        return self.edge_ids if of_edges else self.vertex_ids
 
     @property
     def tables(self) -> tuple[ElementTable, ...]:
@@ -226,15 +257,18 @@ class PropertyGraph:
         edges = tuple(t for t in self.edges if t.has(edge_label) and all(end in vertices for end in t.ends))
         return replace(self, vertices=vertices, edges=edges)
 
+    @cached_property
+    def edge_fields(self) -> dict[str, Field]:
+        """The columns of `edges(graph)`."""
+        own = {end: Field(end, self.vertex_ids.type, {}) for end in ENDS}
+        own |= {"table": Field("table", T.StringType(), {})} if self.is_declared else {}
+        return own | merged_fields(self.edges, self.folded, list(own) if self.is_declared else ())
+
     def edge_row(self, table: ElementTable) -> dict[str, str]:
-        """The columns of `edges(graph)`, as SQL over one of its tables."""
-        row = {
-            name: self.vertex_ids.id(Ref(name, end))
-            for name, end in zip(("src", "dst"), table.ends, strict=True)
-        }
-        row |= {"table": text_sql(table.name)} if self.is_declared else {}
-        fields = merged_fields(self.edges, self.folded, list(row) if self.is_declared else ()).values()
-        return row | {field.name: field.sql(table) for field in fields if field.name not in row}
+        """The same as SQL over one of its tables."""
+        own = {name: self.vertex_ids.id(Ref(name, end)) for name, end in zip(ENDS, table.ends, strict=True)}
+        own |= {"table": text_sql(table.name)} if self.is_declared else {}
+        return {field.name: own.get(field.name) or field.sql(table) for field in self.edge_fields.values()}
 
 
 def text_sql(text: str) -> str:

@@ -1,1 +1,1 @@
-"""From the text of patterns and definitions to their trees."""
+"""From the text of queries and definitions to their trees."""

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, cast
 
 from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.patterns.syntax.tree import Output
+
+Dangling = Literal["DROP", "KEEP"]
+
+_OPTIONS = ("DROP DANGLING EDGES", "KEEP DANGLING EDGES", "TRUSTED MODE", "ENFORCED MODE")
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ class GraphClause:
     vertices: tuple[TableClause, ...]
     edges: tuple[TableClause, ...]
     validate: bool
+    dangling: Dangling | None
+    """None keeps such edges, with a warning."""
 
 
 def parse_definition(cursor: Cursor) -> GraphClause:
@@ -47,12 +54,24 @@ def parse_definition(cursor: Cursor) -> GraphClause:
     vertices = tuple(_table(item, has_ends=False) for item in cursor.items())
     has_edges = cursor.take("EDGE TABLES", "RELATIONSHIP TABLES")
     edges = tuple(_table(item, has_ends=True) for item in cursor.items()) if has_edges else ()
-    trusted = (
-        cursor.take("OPTIONS ( TRUSTED MODE )", "OPTIONS ( ENFORCED MODE )") == "OPTIONS ( TRUSTED MODE )"
-    )
-    cursor.refuse({"OPTIONS": "other OPTIONS than TRUSTED MODE or ENFORCED MODE"})
+    options = _options(cursor) if cursor.take("OPTIONS") else {}
     cursor.finish()
-    return GraphClause(vertices, edges, not trusted)
+    dangling = cast(Dangling | None, options.get("DANGLING EDGES"))
+    return GraphClause(vertices, edges, options.get("MODE") != "TRUSTED", dangling)
+
+
+def _options(cursor: Cursor) -> dict[str, str]:
+    """The first word of each, by the others."""
+    options: dict[str, str] = {}
+    for item in cursor.items():
+        at = item.at
+        if (option := item.take(*_OPTIONS)) is None:
+            raise item.error(f"sqlgraph does not support other OPTIONS than {', '.join(_OPTIONS)}.")
+        item.finish()
+        choice, subject = option.split(" ", 1)
+        if options.setdefault(subject, choice) != choice:
+            raise cursor.source.error(at, f"This contradicts {options[subject]} {subject}.")
+    return options
 
 
 def _table(cursor: Cursor, has_ends: bool) -> TableClause:

@@ -1,4 +1,4 @@
-"""From a MATCH clause to its tree. What the standard has and sqlgraph lacks is refused by name."""
+"""From the paths of a MATCH clause to their trees. What sqlgraph lacks is refused by name."""
 
 from __future__ import annotations
 
@@ -7,16 +7,18 @@ from dataclasses import replace
 from typing import Literal, cast, get_args
 
 from sqlgraph.expressions.cursor import Cursor
-from sqlgraph.expressions.lexer import CYPHER_ARROW, Source
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.patterns.syntax import cypher
+from sqlgraph.patterns.syntax.own_names import working_stem
 from sqlgraph.patterns.syntax.tree import (
+    Count,
     Direction,
     ElementPattern,
     Group,
     Label,
-    Match,
     Mode,
-    Output,
     Path,
+    PropertyTest,
     Quantifier,
     Selector,
 )
@@ -25,10 +27,9 @@ MOST_ELEMENTS = 100
 MOST_DEPTH = 30
 
 _MATCH_MODES = {"DIFFERENT": "the match mode DIFFERENT EDGES; TRAIL does that within one path"}
-_SELECTORS = {
-    "SHORTEST": "SHORTEST k or SHORTEST k GROUPS; use ANY SHORTEST or ALL SHORTEST",
-    "CHEAPEST": "CHEAPEST k or ALL CHEAPEST; use ANY CHEAPEST",
-}
+_GROUPS = dict.fromkeys(["GROUPS", "GROUP"], "SHORTEST k GROUPS; use SHORTEST k or ALL SHORTEST")
+_STARTS_A_PATH = ("(", "-", "<", "~", "PATH", "PATHS")
+_IN_AN_ELEMENT = ("", ":", "IS", "WHERE", "{")
 _IN_A_PATH = {
     "|": "path alternation and union (| and |+|); use UNION between two GRAPH_TABLEs",
     "?": "questioned paths (?); use {0,1}",
@@ -38,93 +39,68 @@ _IN_A_PATH = {
     "< - /": "simplified path patterns (-/ /-)",
     "[": "paths in square brackets; use parentheses",
 }
-_CLAUSES = {
-    "KEEP": "KEEP; put the selector before its path",
-    "YIELD": "YIELD; use COLUMNS",
-    "RETURN": "RETURN; use COLUMNS",
-    "EXPORT": "EXPORT; use COLUMNS",
-    "ONE ROW PER VERTEX": "ONE ROW PER VERTEX; explode vertices(path)",
-    "ONE ROW PER STEP": "ONE ROW PER STEP; explode edges(path)",
-}
-
-
-def parse_graph_table(source: Source, call: range) -> tuple[range, Match]:
-    """The graph and the match of `GRAPH_TABLE (graph MATCH ...)`."""
-    return _Parser(source).graph_table(call)
-
-
-def parse_match(source: Source) -> Match:
-    return _Parser(source).match(Cursor(source, range(len(source.tokens))))
 
 
 def parse_label(source: Source) -> Label:
     cursor = Cursor(source, range(len(source.tokens)))
-    label = _Parser(source).label(cursor, 0)
+    label = PatternParser(source).label(cursor, 0)
     cursor.finish()
     return label
 
 
-def label_markers(source: Source) -> set[int]:
-    """The tokens that look like `:parameter`, but are labels."""
-    parser = _Parser(source)
-    for at in source.closing:
-        call = range(at - 1, source.closing[at] + 1)
-        if source.key(at - 1) == "GRAPH_TABLE" and any(source.key(token) == "MATCH" for token in call):
-            parser.graph_table(call)
-    return parser.markers
+def count(cursor: Cursor) -> Count | None:
+    if cursor.is_at_marker:
+        return cursor.next_name()
+    return int(cursor.next_name()) if re.fullmatch(r"[0-9]{1,18}", cursor.key()) else None
 
 
-class _Parser:
+class PatternParser:
     def __init__(self, source: Source) -> None:
         self._source, self._elements = source, 0
         self.markers: set[int] = set()
+        """The tokens that look like `:parameter`, but are labels."""
+        self.variables: set[str] = set()
 
-    def graph_table(self, call: range) -> tuple[range, Match]:
-        cursor = Cursor(self._source, call[1:]).inside()
-        if cursor.sees("MATCH (", "MATCH -"):
-            raise cursor.error("Name the graph before MATCH.")
-        graph = cursor.expression("MATCH", ",")
-        cursor.take(",")
-        cursor.expect("MATCH")
-        match = self.match(cursor)
-        if match.columns is None:
-            raise cursor.error("Expected COLUMNS (...).")
-        return graph, match
-
-    def match(self, cursor: Cursor) -> Match:
+    def paths(self, cursor: Cursor) -> tuple[Path, ...]:
         self._elements = 0
         cursor.take("REPEATABLE ELEMENTS", "REPEATABLE ELEMENT BINDINGS", "REPEATABLE ELEMENT")
         cursor.refuse(_MATCH_MODES if cursor.key(1) != "=" else {})
         paths = [self._path(cursor)]
         while cursor.take(","):
             paths.append(self._path(cursor))
-        where = cursor.expression("COLUMNS (", "ONE ROW", *_CLAUSES) if cursor.take("WHERE") else None
-        cursor.refuse(_CLAUSES)
-        cursor.take("ONE ROW PER MATCH")
-        columns = (
-            tuple(Output(*item.aliased()) for item in cursor.items()) if cursor.take("COLUMNS") else None
-        )
-        cursor.refuse(_CLAUSES)
-        cursor.finish()
-        return Match(tuple(paths), where, columns)
+        return tuple(paths)
 
     def _path(self, cursor: Cursor) -> Path:
         at, variable = cursor.at, self._path_variable(cursor)
-        selector = cast(Selector | None, cursor.take(*get_args(Selector)))
-        if selector is None and cursor.take("ANY", "ALL") == "ANY":
-            selector = "ANY SHORTEST"  # Any path will do, and a shortest is the quickest to find.
-            if cursor.key().isdigit() or cursor.is_at_marker:
-                raise cursor.error("sqlgraph does not support ANY k; use ANY SHORTEST.")
-        cursor.refuse(_SELECTORS)
-        mode = cast(Mode, cursor.take(*get_args(Mode)) or "WALK")
-        cursor.take("PATHS", "PATH")
+        cypher.refuse_path_function(cursor)
+        selector, mode = self._selector(cursor), self._mode(cursor)
+        cursor.refuse(_GROUPS)
         variable = variable or self._path_variable(cursor)
         return Path(at, self._items(cursor, 0), variable, selector, mode)
+
+    def _selector(self, cursor: Cursor) -> Selector | None:
+        cursor.refuse({"ALL CHEAPEST": "ALL CHEAPEST; use ANY CHEAPEST or CHEAPEST k"})
+        if fixed := cursor.take("ANY SHORTEST", "ANY CHEAPEST", "ALL SHORTEST"):
+            return Selector("CHEAPEST" in fixed, None if "ALL" in fixed else 1)
+        word = cursor.take("ANY", "SHORTEST", "CHEAPEST", "ALL")
+        if word in (None, "ALL"):
+            return None
+        paths = count(cursor)
+        if paths is None and word != "ANY":
+            cursor.refuse(_GROUPS)
+            raise cursor.error(f"Expected a number of paths, as in {word} 3. For one, write ANY {word}.")
+        # Any paths will do for ANY, and the shortest are the quickest to find.
+        return Selector(word == "CHEAPEST", 1 if paths is None else paths)
+
+    def _mode(self, cursor: Cursor) -> Mode:
+        mode = cast(Mode, cursor.take(*get_args(Mode)) or "WALK")
+        cursor.take("PATHS", "PATH")
+        return mode
 
     def _path_variable(self, cursor: Cursor) -> str | None:
         if cursor.key(1) != "=":
             return None
-        variable = cursor.name("a path variable")
+        self.variables.add(variable := cursor.name("a path variable"))
         cursor.expect("=")
         return variable
 
@@ -137,26 +113,23 @@ class _Parser:
             item = self._parenthesised(cursor, depth) if cursor.sees("(") else self._edge(cursor)
             if (quantifier := self._quantifier(cursor)) is not None:
                 item = replace(item if isinstance(item, Group) else Group((item,)), quantifier=quantifier)
-            self._refuse_cypher(cursor)
+            cypher.refuse_arrow(cursor)
             items.append(item)
         if not items:
             raise cursor.error("Expected a pattern, such as (a)-[e]->(b).")
         return tuple(items)
 
-    def _refuse_cypher(self, cursor: Cursor) -> None:
-        """Its arrow would silently comment out the rest of the line."""
-        if cursor.at and CYPHER_ARROW.match(self._source.text, self._source.tokens[cursor.at - 1].end):
-            raise self._source.error(cursor.at - 1, "In SQL, -- starts a comment. Write -> or <- or -.")
-
     def _parenthesised(self, cursor: Cursor, depth: int) -> ElementPattern | Group:
         at, inner = cursor.at, cursor.inside()
         if inner.key(1) == "=":
             raise inner.error("sqlgraph does not support subpath variables; name the whole path.")
-        if inner.sees(*get_args(Mode)) and inner.key(1) in ("(", "-", "<", "PATH", "PATHS"):
-            raise inner.error("sqlgraph does not support a path mode in parentheses; put it before the path.")
+        if inner.sees("ANY", "ALL", "SHORTEST", "CHEAPEST") and inner.key(1) not in _IN_AN_ELEMENT:
+            raise inner.error("sqlgraph does not support a selector in parentheses; put it before the path.")
+        has_mode = inner.sees(*get_args(Mode)) and inner.key(1) in _STARTS_A_PATH
         found: ElementPattern | Group
-        if inner.sees("(", "-", "<", "~"):
-            found = Group(self._items(inner, self._deeper(inner, depth)), *self._where_and_cost(inner))
+        if has_mode or inner.sees("(", "-", "<", "~"):
+            mode, items = self._mode(inner), self._items(inner, self._deeper(inner, depth))
+            found = Group(items, *self._where_and_cost(inner), mode=mode)
         else:
             found = self._element(inner, at, None)
         inner.finish()
@@ -164,11 +137,12 @@ class _Parser:
 
     def _edge(self, cursor: Cursor) -> ElementPattern:
         at, points_left = cursor.at, bool(cursor.take("<"))
-        self._refuse_cypher(cursor)
+        cypher.refuse_arrow(cursor)
         cursor.expect("-")
         has_brackets = cursor.take("[")
         edge = self._element(cursor if has_brackets else Cursor(self._source, range(0)), at, "either")
         if has_brackets:
+            cypher.refuse_length(cursor, at)
             cursor.expect("]")
             cursor.expect("-")
         if points_left == bool(cursor.take(">")):
@@ -179,17 +153,32 @@ class _Parser:
         self._elements += 1
         if self._elements > MOST_ELEMENTS:
             raise self._source.error(at, f"A pattern has at most {MOST_ELEMENTS} elements. Use quantifiers.")
-        starts_cost = cursor.sees("COST") and cursor.key(1) not in ("]", "IS", ":", "WHERE") and direction
+        starts_cost = (
+            cursor.sees("COST") and cursor.key(1) not in ("]", "IS", ":", "WHERE", "{") and direction
+        )
         named = cursor.is_at_name and not cursor.sees("IS", "WHERE") and not starts_cost
         variable = cursor.name("a variable") if named else None
         if cursor.is_at_marker:
             self.markers.add(cursor.at)
         label = self.label(cursor, 0) if cursor.is_at_marker or cursor.take("IS", ":") else None
-        cursor.refuse({"{": "property maps; use WHERE", "*": "a quantifier in brackets; write -[e]->{1,3}"})
+        self.variables |= {variable} if variable else set()
+        tests: tuple[PropertyTest, ...] = ()
+        if not cursor.take("{ }") and cursor.sees("{"):
+            variable = variable or f"{working_stem(self._source)}_element{at}"
+            tests = tuple(self._test(item, variable) for item in cursor.items("{"))
         where, cost = self._where_and_cost(cursor)
         if cost is not None and direction is None:
             raise self._source.error(cost.start - 1, "COST belongs on an edge, or on a path in parentheses.")
-        return ElementPattern(at, variable, label, where, cost, direction)
+        return ElementPattern(at, variable, label, where, cost, direction, tests)
+
+    def _test(self, cursor: Cursor, variable: str) -> PropertyTest:
+        at = cursor.at
+        cursor.name("a property")
+        if not cursor.take(":"):
+            raise cursor.error("Expected a colon and then a value, as in {name: 'Ada'} or {name: :name}.")
+        value = cursor.expression()
+        cursor.finish()
+        return PropertyTest(at, variable, value)
 
     def _where_and_cost(self, cursor: Cursor) -> tuple[range | None, range | None]:
         where = cursor.expression("COST") if cursor.take("WHERE") else None
@@ -202,18 +191,13 @@ class _Parser:
             return Quantifier(at, int(sign == "+"), None)
         if not cursor.take("{"):
             return None
-        least = most = self._bound(cursor)
+        least = most = count(cursor)
         if cursor.take(","):
-            most = self._bound(cursor)
+            most = count(cursor)
         elif least is None:
             raise cursor.error("Expected a number of repeats, as in {2} or {1,3}.")
         cursor.expect("}")
         return Quantifier(at, least or 0, most)
-
-    def _bound(self, cursor: Cursor) -> int | str | None:
-        if cursor.is_at_marker:
-            return cursor.next_name()
-        return int(cursor.next_name()) if re.fullmatch(r"[0-9]{1,18}", cursor.key()) else None
 
     def label(self, cursor: Cursor, depth: int, operator: Literal["|", "&"] = "|") -> Label:
         at, operands = cursor.at, list[Label]()

@@ -1,4 +1,4 @@
-"""A graph pattern as it was written. An expression is a span of tokens, and `at` is a token."""
+"""A graph query as it was written. An expression is a span of tokens, and `at` is a token."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import Literal
 
 Direction = Literal["right", "left", "either"]
 Mode = Literal["WALK", "TRAIL", "ACYCLIC", "SIMPLE"]
-Selector = Literal["ANY SHORTEST", "ALL SHORTEST", "ANY CHEAPEST"]
+Count = int | str
+"""A string names a parameter."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Label:
 
 
 @dataclass(frozen=True)
+class PropertyTest:
+    """An entry of a property map. Its name stands at `at`."""
+
+    at: int
+    variable: str
+    value: range
+
+
+@dataclass(frozen=True)
 class ElementPattern:
     at: int
     variable: str | None = None
@@ -41,14 +51,14 @@ class ElementPattern:
     cost: range | None = None
     direction: Direction | None = None
     """None for a vertex."""
+    tests: tuple[PropertyTest, ...] = ()
 
 
 @dataclass(frozen=True)
 class Quantifier:
     at: int
-    least: int | str
-    most: int | str | None
-    """A string names a parameter."""
+    least: Count
+    most: Count | None
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,14 @@ class Group:
     where: range | None = None
     cost: range | None = None
     quantifier: Quantifier | None = None
+    mode: Mode = "WALK"
+
+
+@dataclass(frozen=True)
+class Selector:
+    by_cost: bool
+    count: Count | None
+    """How many paths it keeps for each pair of ends. None keeps all that tie for the first place."""
 
 
 @dataclass(frozen=True)
@@ -78,9 +96,80 @@ class Output:
 
 @dataclass(frozen=True)
 class Match:
+    at: int
     paths: tuple[Path, ...]
-    where: range | None
-    columns: tuple[Output, ...] | None
-    """None gives each variable."""
-    keeps_variables: bool = False
-    """Whether to give each variable and then the columns, under working names."""
+    where: tuple[range, ...]
+    is_optional: bool = False
+
+
+@dataclass(frozen=True)
+class OneRowPer:
+    at: int
+    path: str
+    variables: tuple[str, ...]
+    """A vertex, or the vertex, edge and vertex of a step."""
+
+
+@dataclass(frozen=True)
+class Let:
+    at: int
+    name: str
+    value: range
+
+
+@dataclass(frozen=True)
+class Filter:
+    at: int
+    condition: range
+
+
+@dataclass(frozen=True)
+class For:
+    at: int
+    name: str
+    values: range
+    position: str | None
+    first_position: int
+
+
+@dataclass(frozen=True)
+class SortKey:
+    value: range
+    order: str
+    """What follows it in Spark SQL."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """ORDER BY, OFFSET and LIMIT."""
+
+    at: int
+    keys: tuple[SortKey, ...] = ()
+    offset: Count | None = None
+    limit: Count | None = None
+
+
+@dataclass(frozen=True)
+class Return:
+    """RETURN, WITH or COLUMNS."""
+
+    at: int
+    items: tuple[Output, ...] | None
+    """None gives each variable, as an item `*` does."""
+    aggregates_rows: bool = False
+    """In COLUMNS an aggregate runs along one match."""
+    is_distinct: bool = False
+    group_by: tuple[range, ...] | None = None
+    page: Page | None = None
+
+
+@dataclass(frozen=True)
+class Combined:
+    """A set operation. Each branch ends in a Return."""
+
+    at: int
+    operator: str
+    branches: tuple[tuple[Clause, ...], ...]
+
+
+Clause = Match | OneRowPer | Let | Filter | For | Page | Return | Combined

@@ -13,23 +13,25 @@ from sqlgraph.engines.embedded.translator import Typed
 from sqlgraph.engines.interface import Engine, Kept
 from sqlgraph.engines.table_job import TableJob, capped
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.expressions.queries import Frame, Frames, Part, Query, Selected, Text
+from sqlgraph.expressions.queries import Frame, Frames, Query, Selected
 from sqlgraph.expressions.queries import Join as QueryJoin
 from sqlgraph.expressions.select import Select
 from sqlgraph.expressions.terms import Cast
-from sqlgraph.patterns.graphs.model import Ref, struct_sql, text_sql
-from sqlgraph.patterns.join import Join, best, groupable
-from sqlgraph.patterns.relations import COST, EDGE_IDS, EDGES, LENGTH, VERTICES, Piece, only, restriction
-from sqlgraph.patterns.scope import Read, Scope, Sql
-from sqlgraph.patterns.shape import Repeat
+from sqlgraph.patterns.compiling.scope import Scope
+from sqlgraph.patterns.compiling.shape import Hop, Repeat
+from sqlgraph.patterns.compiling.sql import Read, Sql, composed, reads_of, separated
+from sqlgraph.patterns.compiling.variables import EDGE_IDS, EDGES, LENGTH, NODES, VERTICES, ElementVariable
+from sqlgraph.patterns.graphs.model import Ref, struct_sql
+from sqlgraph.patterns.matching.join import Join
+from sqlgraph.patterns.matching.pattern import Expressions
+from sqlgraph.patterns.matching.ranking import best, groupable, summed_cost
+from sqlgraph.patterns.matching.relations import COST, Piece, Trace, only
+from sqlgraph.patterns.matching.traces import restriction, restrictions
 from sqlgraph.patterns.syntax.tree import Mode, Selector
 from sqlgraph.spark.names import name_sql
 from sqlgraph.values.comparing import comparable
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
-
-Trace = dict[str, str]
-"""What one link adds to its path, as SQL, under the names in relations.py. VERTICES leaves out its first."""
 
 _RAISE = "Narrow the pattern, or raise the option {}."
 
@@ -37,69 +39,42 @@ _RAISE = "Narrow the pattern, or raise the option {}."
 @dataclass(frozen=True)
 class Task:
     repeat: Repeat
-    hops: list[tuple[Piece, Trace]]
-    conditions: list[Sql]
-    costs: list[Sql]
+    hops: dict[Hop, tuple[Piece, Trace]]
+    expressions: Expressions
     wants: Collection[str]
     carried: frozenset[Read]
     """What is read of its variables from outside."""
-    mode: Mode
+    modes: list[Mode]
     pruning: Selector | None
     """The selector, if it is safe to keep only the best paths from each seed to each vertex."""
 
-
-def summed_cost(costs: Sequence[Sql], *others: str) -> Sql:
-    problem = text_sql("A COST must be a finite number that is not negative, but one is ")
-    parts: list[Part] = [" + ".join(others) or "0D"]
-    for cost in costs:
-        value = ["double(", *cost.parts, ")"]
-        parts += [" + CASE WHEN ", *value, " >= 0 AND ", *value, " < double('inf') THEN ", *value]
-        parts += [f" ELSE raise_error({problem} || coalesce(string(", *value, "), 'NULL')) END"]
-    return Sql(parts, frozenset(read for cost in costs for read in cost.reads))
-
-
-def variable_columns(scope: Scope, reads: Collection[Read]) -> dict[str, Sql]:
-    """The columns that take along just these reads."""
-    columns = {}
-    for name in sorted({name for name, _ in reads}):
-        own = frozenset(read for read in reads if read[0] == name and read[1] is not None)
-        fields = {
-            f.name: f"{name_sql(name)}.{name_sql(f.name)}" for f in scope.fields(scope.elements[name], own)
-        }
-        if own:  # Parquet cannot hold an empty struct.
-            columns[name] = Sql([struct_sql(fields or {scope.working("nothing"): "0"})], own)
-        if (name, None) in reads:
-            columns[scope.identity(name)] = Sql([scope.identity(name)], frozenset([(name, None)]))
-    return columns
+    @property
+    def outer_reads(self) -> set[Read]:
+        own = {*self.expressions.previous, *(name for e in self.repeat.inner.elements for name in e.names)}
+        return {read for read in reads_of(self.expressions) if read[0] not in own}
 
 
 class Search:
     """A path is a row: its seed (`origin` and outer variables), `current`, and what it has passed."""
 
-    def __init__(
-        self, scope: Scope, task: Task, forward: bool, seeds: Join, conditions: Sequence[Sql]
-    ) -> None:
-        self._scope, self._task, self._forward, self._options = scope, task, forward, scope.host.options
-        repeat, self._prefix = task.repeat, scope.new_prefix()
+    def __init__(self, task: Task, forward: bool, seeds: Join, conditions: Sequence[Sql]) -> None:
+        self._scope = scope = task.expressions.scope
+        self._task, self._forward, self._host = task, forward, scope.context.host
+        repeat, self._prefix, self._options = task.repeat, scope.context.new_prefix(), self._host.options
         self._start, self._finish = (repeat.left, repeat.right) if forward else (repeat.right, repeat.left)
         self._near, self._far = (repeat.chain.vertices[at] for at in ((0, -1) if forward else (-1, 0)))
         origin, self._ids = seeds.refs[self._start], self._start.ids
         self._origin = Ref(self._name("origin"), origin.table)
         table = only([*self._near.tables, *self._far.tables])
         self._current = Ref(self._name("current"), table if table is origin.table else None)
-        self._outer = variable_columns(scope, outer_reads(scope, task))
+        self._outer = _narrowed_columns(scope, task.outer_reads)
         self._context = {name: self._name(f"outer{at}") for at, name in enumerate(self._outer)}
         items = {self._origin.sql: Sql([origin.sql])} | {self._context[n]: v for n, v in self._outer.items()}
-        rows, self._seed_columns = scope.host.query(seeds.select(items, conditions)), list(items)
+        rows, self._seed_columns = self._host.query(seeds.select(items, conditions)), list(items)
         seed = F.expr(f"struct({groupable(schema_of(rows), self._seed_columns)})")
         self._seeds = rows.withColumn("seed", seed).dropDuplicates(["seed"]).drop("seed")
-        self._hops, self._conditions = [piece for piece, _ in task.hops], task.conditions
-        self._repeats, self._fresh, self._steps = (
-            self._name("repeats"),
-            self._name("fresh"),
-            scope.steps(repeat),
-        )
-
+        self._hops, self._conditions = [piece for piece, _ in task.hops.values()], task.expressions.conditions
+        self._repeats, self._fresh, self._steps = map(self._name, ["repeats", "fresh", "steps"])
         limit = self._options.match_max_rows
         self._cap = limit, f"The search holds more than {limit:,} paths. {_RAISE.format('match_max_rows')}"
         self._goals: DataFrame | None = None
@@ -108,14 +83,14 @@ class Search:
     def aim_at(self, goals: Join, conditions: Sequence[Sql]) -> None:
         """Stop once no better path can be found to any vertex that the far end may be."""
         item = {self._name("goal"): Sql([goals.id(self._finish)])}
-        self._goals = self._scope.host.query(goals.select(item, conditions)).distinct()
+        self._goals = self._host.query(goals.select(item, conditions)).distinct()
 
     def run(self) -> tuple[Piece, Trace, list[Sql]]:
         """The paths, and the conditions that join them back to the outer variables."""
-        host, trial = self._scope.host, self._extended(self._empty_paths(Frame(self._seeds)), self._hops)
-        rows = Frames(host.spark).of(trial).limit(0)
-        self._schema = schema_of(rows)
         self._apply_edge_conditions()
+        host, trial = self._host, self._extended(self._empty_paths(Frame(self._seeds)), self._hops)
+        rows = Frames(host.spark).of(trial).limit(0)
+        self._schema, self._scope.context.starts_jobs = schema_of(rows), True
         inputs = [capped(self._seeds, *self._cap), *([] if self._goals is None else [self._goals])]
         job = TableJob(
             host.spark,
@@ -128,16 +103,13 @@ class Search:
             self._schema[self._current.sql].dataType,
         )
         if host.is_rehearsal:
-            self._scope.engines.append(job.foreseen)
+            self._scope.context.engines.append(job.foreseen)
         else:
             rows = job.result(self._found)
-        groups = {
-            name: f"{self._steps}.{name_sql(name)}" for name, field in self._task.carried if field == ""
-        }
-        groups |= {n: self._steps for n, _ in self._task.carried if n not in groups}
+        groups = {name: f"{self._steps}.{name_sql(name)}" for name in self._scope.columns(self._task.carried)}
         binds = [(self._start, self._origin), (self._finish, self._current)]
         vertices = self._name(VERTICES)
-        trace = {name: self._name(name) for name in (COST, EDGE_IDS, EDGES)}
+        trace = {name: self._name(name) for name in (COST, EDGE_IDS, EDGES, NODES)}
         trace |= {
             LENGTH: f"{self._repeats} * {len(self._hops)}",
             VERTICES: f"slice({vertices}, 2, size({vertices}))",
@@ -152,11 +124,15 @@ class Search:
             [f"{comparable(column, kind)} <=> {comparable(str(text), kind)}"], value.reads | {(marker, "")}
         )
 
+    @property
+    def _in_each_step(self) -> Expressions:
+        return replace(self._task.expressions, conditions=self._conditions)
+
     def _step_expressions(self) -> list[Typed]:
         """Each condition and cost that is left to the search, and then a whole step with Spark's types."""
-        host, paths = self._scope.host, self._empty_paths(Frame(self._seeds))
+        host, paths = self._host, self._empty_paths(Frame(self._seeds))
         join, names = self._join(paths, self._hops), self._schema.names
-        values = [(host.source.written(v.span), v) for v in (*self._conditions, *self._task.costs) if v.span]
+        values = [(host.source.written(v.span), v) for v in self._in_each_step if v.span]
         typed = [
             Typed(repr(text), None, host.text(join.select({"value": v}, [])), text) for text, v in values
         ]
@@ -188,22 +164,23 @@ class Search:
         return paths.select(*self._schema.names, {self._fresh: str(are_fresh)})
 
     def _best(self, paths: Query, selector: Selector) -> Query:
-        """Only fresh paths can tie, since the others have fewer repeats and were chosen among already."""
-        keys, score = [*self._seed_columns, self._current.sql], [self._name(COST), self._repeats]
+        """Paths that differ in what PREV remembers may go on differently, so they do not compete."""
+        keys = [*self._seed_columns, self._current.sql, *self._task.expressions.previous]
         schema = T.StructType([*self._schema, T.StructField(self._fresh, T.BooleanType())])
-        return best(paths, schema, keys, score, "ALL" in selector, may_tie=self._fresh)
+        # Older paths have fewer repeats than fresh ones, so they tie only with each other.
+        may_tie = self._fresh if selector.count == 1 else "TRUE"
+        return best([paths], schema, keys, [self._name(COST), self._repeats], selector.count, may_tie)
 
     def _is_settled(self, engine: Engine, paths: Kept, seeds: int, goals: Kept) -> bool:
-        if paths.rows < seeds * goals.rows:
+        """Whether each pair of ends has its paths, and every path that can still grow is as dear as those."""
+        each = int((self._task.pruning and self._task.pruning.count) or 1)
+        if paths.rows < (wanted := seeds * goals.rows * each):
             return False
-        keys = groupable(self._schema, [*self._seed_columns, self._current.sql])
-        costs: list[Part] = [
-            f"SELECT min({self._name(COST)}) AS cost FROM ",
-            self._arrived(paths, goals),
-            f" GROUP BY {keys}",
-        ]
-        ((pairs, dearest),) = engine.rows(Text(["SELECT count(*), max(cost) FROM (", *costs, ")"]))
-        return bool(pairs == seeds * goals.rows and (dearest or 0) <= (paths.metrics["cheapest"] or 0))
+        keys, cost = [*self._seed_columns, self._current.sql], self._name(COST)
+        schema = T.StructType([self._schema[name] for name in (*keys, cost)])
+        cheapest = best([self._arrived(paths, goals).select(*schema.names)], schema, keys, [cost], each)
+        ((found, dearest),) = engine.rows(cheapest.totals({"paths": "count(*)", "dearest": f"max({cost})"}))
+        return bool(found == wanted and (dearest or 0) <= (paths.metrics["cheapest"] or 0))
 
     def _arrived(self, paths: Query, goals: Kept) -> Query:
         is_goal = f"{self._ids.id(self._current)} = {self._name('goal')}"
@@ -222,9 +199,16 @@ class Search:
         for at, piece in enumerate(self._hops):
             join = Join(self._scope, [piece])
             covered = [condition for condition in self._conditions if join.covers(condition)]
-            self._edges.append(rows := self._scope.host.query(join.select(join.raw_columns(), covered)))
-            self._hops[at] = join.as_piece(rows)
+            self._edges.append(rows := self._host.query(join.select(join.raw_columns(), covered)))
+            self._hops[at] = join.as_piece([rows])
             self._conditions = [c for c in self._conditions if not any(c is applied for applied in covered)]
+        for value in self._in_each_step:
+            if value.lookups and value.span:
+                raise self._host.source.error(
+                    value.span.start,
+                    "sqlgraph does not support this EXISTS inside a quantifier. One with a quantifier or a "
+                    "selector of its own must stand in a condition on one edge and its two ends.",
+                )
 
     def _typed(self, paths: Query) -> Query:
         return paths.select(
@@ -240,9 +224,11 @@ class Search:
             self._repeats: "0",
             self._name(COST): "0D",
         }
-        first = {VERTICES: self._ids.id(self._origin), EDGE_IDS: "", EDGES: ""}
+        first = {VERTICES: self._ids.id(self._origin), EDGE_IDS: "", EDGES: "", NODES: ""}
         values |= {self._name(name): f"array({first[name]})" for name in first if name in self._task.wants}
         values |= {self._steps: "array()"} if self._task.carried else {}
+        for name in self._task.expressions.previous:
+            values |= self._scope.variables[name].sample([])
         return seeds.select("*", values)
 
     def _extended(self, paths: Query, hops: Sequence[Piece]) -> Query:
@@ -250,28 +236,27 @@ class Search:
         items = {column: Sql([column]) for column in self._seed_columns}
         items[self._current.sql] = Sql([self._as_current(join.refs[self._far])])
         items[self._repeats] = Sql([f"{self._repeats} + 1"])
-        items[name(COST)] = summed_cost(task.costs, name(COST))
+        items[name(COST)] = summed_cost(task.expressions.costs, name(COST))
         vertices = task.repeat.chain.vertices[1:] if self._forward else task.repeat.chain.vertices[:-1]
         added = {VERTICES: [f"array({join.id(vertex)})" for vertex in vertices]}
-        added |= {kind: [trace[kind] for _, trace in task.hops] for kind in (EDGE_IDS, EDGES)}
-        items |= {name(k): self._grown(name(k), [", ".join(added[k])]) for k in added if k in task.wants}
+        traces: dict[Hop | Repeat, Trace] = {hop: trace for hop, (_, trace) in task.hops.items()}
+        added |= {
+            k: [trace[k] for trace in traces.values()] for k in (EDGE_IDS, EDGES, NODES) if k in task.wants
+        }
+        items |= {name(k): self._grown(name(k), Sql([", ".join(added[k])])) for k in added if k in task.wants}
         if task.carried:
-            fields = [
-                [*v.parts, f" AS {name_sql(n)}"]
-                for n, v in variable_columns(self._scope, task.carried).items()
-            ]
-            step = ["array(struct(", *[part for field in fields for part in (", ", *field)][1:], "))"]
-            items[self._steps] = Sql(self._grown(self._steps, step).parts, task.carried)
-        longer = self._scope.host.text(join.select(items, self._conditions))
-        return (
-            longer
-            if task.mode == "WALK"
-            else longer.where(restriction(task.mode, name(VERTICES), name(EDGE_IDS)))
-        )
+            columns = _narrowed_columns(self._scope, task.carried).items()
+            fields = separated(", ", (composed(value, f" AS {name_sql(n)}") for n, value in columns))
+            items[self._steps] = self._grown(self._steps, composed("array(struct(", fields, "))"))
+        conditions = [*self._conditions, *restrictions(task.repeat.chain, join, traces)]
+        longer: Query = self._host.text(join.select(items | task.expressions.previous, conditions))
+        for mode in task.modes:
+            longer = longer.where(restriction(mode, name(VERTICES), name(EDGE_IDS)))
+        return longer
 
-    def _grown(self, column: str, arrays: Sequence[Part]) -> Sql:
-        return Sql(
-            [f"concat({column}, ", *arrays, ")"] if self._forward else ["concat(", *arrays, f", {column})"]
+    def _grown(self, column: str, arrays: Sql) -> Sql:
+        return composed(
+            "concat(", *((column, ", ", arrays) if self._forward else (arrays, ", ", column)), ")"
         )
 
     def _as_current(self, ref: Ref) -> str:
@@ -281,6 +266,14 @@ class Search:
         return self._prefix + column
 
 
-def outer_reads(scope: Scope, task: Task) -> set[Read]:
-    reads = {read for value in (*task.conditions, *task.costs) for read in value.reads}
-    return {read for read in reads if scope.groups.get(read[0]) is not task.repeat}
+def _narrowed_columns(scope: Scope, reads: Collection[Read]) -> dict[str, Sql]:
+    """The columns that take along these reads, and no other property."""
+    columns = scope.columns(reads)
+    for name, whole in columns.items():
+        variable = scope.variables.get(name)
+        if isinstance(variable, ElementVariable) and variable.along is None:
+            read = variable.element.fields_among({field for _, field in whole.reads})
+            fields = {f.name: f"{name_sql(name)}.{name_sql(f.name)}" for f in read}
+            # Parquet cannot hold an empty struct.
+            columns[name] = replace(whole, parts=[struct_sql(fields or {"nothing": "0"})])
+    return columns

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
-from sqlgraph.errors import SqlGraphError, require_count
-from sqlgraph.expressions.lexer import Source
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.patterns.compiling.context import Context
 from sqlgraph.patterns.graphs.model import ElementTable, Field, Fold, Ids, PropertyGraph, merged_fields
-from sqlgraph.patterns.syntax.tree import Direction, ElementPattern, Group, Path, Quantifier
+from sqlgraph.patterns.syntax.tree import (
+    Direction,
+    ElementPattern,
+    Group,
+    Mode,
+    Path,
+    PropertyTest,
+    Quantifier,
+)
 
 
 @dataclass(eq=False)
@@ -26,6 +33,18 @@ class Element:
     tables: list[ElementTable] = field(default_factory=list)
     """Those of them that its neighbours allow too."""
 
+    @staticmethod
+    def of_tables(graph: PropertyGraph, tables: list[ElementTable]) -> Element:
+        """Any vertex in these."""
+        return Element(graph.vertex_ids, False, graph.folded, [], tables, tables)
+
+    @staticmethod
+    def with_fields(graph: PropertyGraph, is_edge: bool, fields: dict[str, Field]) -> Element:
+        """One whose tables are not known."""
+        element = Element(graph.ids(is_edge), is_edge, graph.folded, [])
+        element.fields = fields
+        return element
+
     @property
     def names(self) -> set[str]:
         return {self.folded(pattern.variable) for pattern in self.patterns if pattern.variable}
@@ -33,6 +52,11 @@ class Element:
     @cached_property
     def fields(self) -> dict[str, Field]:
         return merged_fields(self.tables, self.folded)
+
+    def fields_among(self, read: Collection[object]) -> list[Field]:
+        names = {name for name in read if isinstance(name, str) and name}
+        ordered = [*(name for name in self.fields if name in names), *sorted(names - self.fields.keys())]
+        return [found for name in ordered if (found := self.find_field(name))]
 
     def find_field(self, name: str) -> Field | None:
         """A property that only pruned tables have is NULL."""
@@ -84,8 +108,13 @@ class Chain:
     path: Path
     vertices: list[Element] = field(default_factory=list)
     links: list[Hop | Repeat] = field(default_factory=list)
-    conditions: list[range] = field(default_factory=list)
+    conditions: list[range | PropertyTest] = field(default_factory=list)
     costs: list[range] = field(default_factory=list)
+    modes: list[tuple[Mode, range]] = field(default_factory=list)
+    """Each but WALK, with the links that it restricts."""
+
+    def modes_of(self, link: Hop | Repeat) -> list[Mode]:
+        return [mode for mode, links in self.modes if self.links.index(link) in links]
 
     @property
     def elements(self) -> list[Element]:
@@ -99,8 +128,9 @@ class Chain:
 class Shape:
     """The chains of a pattern, or the one inside a quantifier."""
 
-    def __init__(self, graph: PropertyGraph, source: Source, paths: Sequence[Path], args: Mapping[str, Any]):
-        self._graph, self._source, self._args = graph, source, args
+    def __init__(self, context: Context, paths: Sequence[Path], earlier: Mapping[str, Element]) -> None:
+        """`earlier` are the elements that names stand for already."""
+        self._context, self._graph, self._source = context, context.graph, context.source
         self.elements: list[Element] = []
         self.is_impossible = False
         self.chains = [Chain(path) for path in paths]
@@ -110,6 +140,8 @@ class Shape:
                 self._add(patterns)
         for element in self.elements:
             self._apply_labels(element)
+            for name in element.names & earlier.keys():
+                self._keep(element, earlier[name].tables or element.tables)
         for chain, (vertices, links) in zip(self.chains, flat, strict=True):
             chain.vertices = [self._element_of(patterns[0]) for patterns in vertices]
             chain.links = list(map(self._link, chain.vertices, chain.vertices[1:], links))
@@ -128,25 +160,25 @@ class Shape:
             chain.conditions += [item.where] if item.where else []
             chain.costs += [item.cost] if item.cost else []
             if isinstance(item, Group):
+                first = len(links)
                 for inner in item.items:
                     add(inner)
-            elif item.direction is None:
+                restricts = item.mode != "WALK" and first < len(links)
+                chain.modes += [(item.mode, range(first, len(links)))] * restricts
+                return
+            chain.conditions += item.tests
+            if item.direction is None:
                 vertices[-1].append(item)
             else:
                 links.append(item)
                 vertices.append([ElementPattern(item.at)])
 
-        add(Group(chain.path.items))
+        add(Group(chain.path.items, mode=chain.path.mode))
         return vertices, links
 
     def _add(self, patterns: list[ElementPattern]) -> None:
         is_edge = patterns[0].direction is not None
-        new = Element(
-            self._graph.edge_ids if is_edge else self._graph.vertex_ids,
-            is_edge,
-            self._graph.folded,
-            list(patterns),
-        )
+        new = Element(self._graph.ids(is_edge), is_edge, self._graph.folded, list(patterns))
         for old in [old for old in self.elements if old.names & new.names]:
             if old.is_edge != is_edge:
                 raise self._source.error(patterns[-1].at, "This variable names both a vertex and an edge.")
@@ -159,8 +191,6 @@ class Shape:
 
     def _apply_labels(self, element: Element) -> None:
         every = list(element.ids.tables)
-        if not every:
-            raise self._source.error(element.patterns[0].at, "The graph has no edge tables.")
         for label in (name for p in element.patterns if p.label for name in p.label.names()):
             with self._source.placed(label.at):
                 self._graph.require_label(label.name, element.is_edge)
@@ -173,8 +203,8 @@ class Shape:
             assert item.direction is not None
             return Hop(left, right, self._element_of(item), item.direction)
         assert item.quantifier is not None
-        body = Path(item.quantifier.at, (Group(item.items, item.where, item.cost),))
-        inner = Shape(self._graph, self._source, [body], self._args)
+        body = Path(item.quantifier.at, (replace(item, quantifier=None),))
+        inner = Shape(self._context, [body], {})
         with self._source.placed(body.at):
             if inner.chains[0].repeats:
                 raise SqlGraphError("sqlgraph does not support nested quantifiers.")
@@ -183,14 +213,7 @@ class Shape:
             return Repeat(left, right, inner, *self._bounds(item.quantifier), body.at)
 
     def _bounds(self, quantifier: Quantifier) -> tuple[int, int | None]:
-        def value(bound: int | str) -> int:
-            if isinstance(bound, int):
-                return bound
-            if bound not in self._args:
-                raise SqlGraphError(f"There is no value for :{bound}. Give one in args.")
-            require_count(f":{bound}", self._args[bound], 0)
-            return int(self._args[bound])
-
+        value = self._context.count
         least, most = value(quantifier.least), None if quantifier.most is None else value(quantifier.most)
         if most is not None and most < least:
             raise SqlGraphError(f"The lower bound {least} is above the upper bound {most}.")

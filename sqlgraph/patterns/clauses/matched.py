@@ -1,0 +1,47 @@
+"""MATCH and OPTIONAL MATCH."""
+
+from __future__ import annotations
+
+from sqlgraph.expressions.queries import Part
+from sqlgraph.patterns.clauses.stage import Stage, Start
+from sqlgraph.patterns.compiling.sql import Read, Sql
+from sqlgraph.patterns.compiling.variables import Variable
+from sqlgraph.patterns.matching.incoming import Incoming
+from sqlgraph.patterns.matching.pattern import Pattern
+from sqlgraph.patterns.matching.plan import matches
+from sqlgraph.patterns.matching.subpatterns import optional
+from sqlgraph.patterns.syntax.tree import Match
+
+
+class Matched(Stage):
+    def __init__(self, before: Stage, match: Match) -> None:
+        self._before, self._pattern, self._is_optional = (
+            before,
+            Pattern(before.scope, match),
+            match.is_optional,
+        )
+        self._new = {key: variable for key, variable in self._pattern.own.items() if self._is_new(variable)}
+        self.scope = before.scope.adding(self._new.values())
+
+    def rows(self, wanted: set[Read]) -> list[Part]:
+        pattern, passed = self._pattern, {read for read in wanted if read[0] not in self._new}
+        outputs = self.scope.columns(wanted - passed)
+        rows = self._before.rows(passed | pattern.outer_reads)
+        if self._is_optional:
+            return optional(pattern, outputs, rows)
+        outputs[self.row] = Sql(["1"])
+        if isinstance(self._before, Start):
+            return matches(pattern, outputs)
+        incoming = Incoming(pattern, rows, passed)
+        return matches(
+            pattern,
+            outputs | {name: Sql([incoming.raw[name]]) for name in self.scope.columns(passed)},
+            incoming,
+        )
+
+    def _is_new(self, variable: Variable) -> bool:
+        """An earlier one is read anew if a label now tells the type of a property."""
+        if (earlier := self._before.scope.variables.get(variable.key)) is None:
+            return True
+        mine, theirs = (v.elements.element.fields.keys() if v.elements else () for v in (variable, earlier))
+        return not self._is_optional and not set(mine) <= set(theirs)

@@ -1,0 +1,1 @@
+"""From the names and expressions of a query to SQL."""

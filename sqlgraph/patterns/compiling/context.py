@@ -1,0 +1,99 @@
+"""What all the clauses of one graph query share."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.errors import SqlGraphError, require_count
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.expressions.queries import Frames, Part, Text
+from sqlgraph.options import Options
+from sqlgraph.patterns.graphs.model import PropertyGraph
+from sqlgraph.patterns.syntax.own_names import working_stem
+from sqlgraph.patterns.syntax.tree import Count
+from sqlgraph.spark.failures import PLANNING_FAILED, REFUSALS
+from sqlgraph.spark.names import unused_name
+from sqlgraph.spark.steadiness import may_change
+from sqlgraph.storage.workspace import Workspace
+
+Replacements = Mapping[int, tuple[int, list[Part]]]
+"""For a token, the one after the run that it starts, and what takes that run's place."""
+
+
+@dataclass(frozen=True)
+class Host:
+    """The statement around the query."""
+
+    spark: SparkSession
+    source: Source
+    args: Mapping[str, Any]
+    parts: Callable[[range, Replacements], list[Part]]
+    """A span as Spark should get it."""
+    text: Callable[[list[Part]], Text]
+    """A query with the statement's parameters and CTEs."""
+    options: Options
+    is_rehearsal: bool
+    has_outer_query: bool = False
+    """Whether the query stands where SQL lets it read the columns of another."""
+
+    def query(self, parts: list[Part]) -> DataFrame:
+        """The same, analysed by Spark."""
+        df = Frames(self.spark).of(self.text(parts))
+        df.schema  # noqa: B018 - Connect analyses only on request.
+        return df
+
+    def failure(self, parts: list[Part]) -> str:
+        """Why Spark would refuse the query, if it would. Spark would log an exception, so none is raised."""
+        text = self.text(parts)
+        plan = Frames(self.spark).of(Text(["EXPLAIN ", *text.parts], text.values)).collect()
+        return "\n".join(row[0] for row in plan).partition(PLANNING_FAILED)[2]
+
+
+class Context:
+    def __init__(self, host: Host, graph: PropertyGraph) -> None:
+        self.host, self.source, self.graph = host, host.source, graph.with_an_edge_table()
+        self.stem, self._numbers = working_stem(host.source), itertools.count(1)
+        self.engines: list[Callable[[], str]] = []
+        """What EXPLAIN says of each search."""
+        self.warnings: dict[int, str] = {}
+        self.starts_jobs = False
+
+    @cached_property
+    def identity(self) -> str:
+        """The field that tells an element from others with the same properties, inside a value."""
+        return unused_name("_element", (p.name for table in self.graph.tables for p in table.properties))
+
+    def working(self, name: str) -> str:
+        """A column's name that is no variable's."""
+        return f"{self.stem}_{name}"
+
+    def new_prefix(self) -> str:
+        return f"{self.stem}{next(self._numbers)}_"
+
+    def count(self, given: Count, least: int = 0) -> int:
+        if isinstance(given, str) and given not in self.host.args:
+            raise SqlGraphError(f"There is no value for :{given}. Give one in args.")
+        value = self.host.args[given] if isinstance(given, str) else given
+        require_count(f":{given}" if isinstance(given, str) else "This", value, least)
+        return int(value)
+
+    def is_users_function(self, name: str) -> bool:
+        try:
+            return self.host.spark.catalog.functionExists(name)
+        except REFUSALS:  # A platform may hide its catalog.
+            return False
+
+    def steady(self, rows: list[Part]) -> list[Part]:
+        """A query whose rows stay the same, however often they are read."""
+        if may_change(df := self.host.query(rows)):
+            self.starts_jobs = True
+            if not self.host.is_rehearsal:
+                with Workspace(self.host.spark, self.host.options, "MATCH") as work:
+                    return ["SELECT * FROM ", work.result(df)]
+        return rows

@@ -1,0 +1,1 @@
+"""Finding the matches of one pattern."""

@@ -1,0 +1,60 @@
+"""Choosing the best paths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pyspark.sql import types as T
+
+from sqlgraph.expressions.queries import Part, Text
+from sqlgraph.patterns.compiling.sql import Sql, composed
+from sqlgraph.patterns.graphs.model import text_sql
+from sqlgraph.values.comparing import comparable
+
+
+def summed_cost(costs: Sequence[Sql], *others: str) -> Sql:
+    problem = text_sql("A COST must be a finite number that is not negative, but one is ")
+    pieces: list[Part | Sql] = [" + ".join(others) or "0D"]
+    for cost in costs:
+        value = composed("double(", cost, ")")
+        pieces += [" + CASE WHEN ", value, " >= 0 AND ", value, " < double('inf') THEN ", value]
+        pieces += [f" ELSE raise_error({problem} || coalesce(string(", value, "), 'NULL')) END"]
+    return composed(*pieces)
+
+
+def is_finite(cost: str) -> Sql:
+    problem = text_sql("A path's COST adds up to more than a double holds. Scale the costs down.")
+    return Sql([f"CASE WHEN {cost} < double('inf') THEN TRUE ELSE raise_error({problem}) END"])
+
+
+def best(
+    rows: Sequence[Part],
+    schema: T.StructType,
+    keys: Sequence[str],
+    score: Sequence[str],
+    count: object,
+    may_tie: str = "TRUE",
+) -> Text:
+    """For each key, `count` rows with the least scores, the same in every run. None keeps all that tie.
+
+    Sorting by long arrays is dear, so only rows that meet the condition `may_tie` are sorted by the rest.
+    """
+    ties = [] if count is None else [name for name in schema.names if name not in (*keys, *score)]
+    order = [
+        groupable(schema, score),
+        *(f"CASE WHEN {may_tie} THEN {groupable(schema, [n])} END" for n in ties),
+    ]
+    window = f"PARTITION BY {groupable(schema, keys)} ORDER BY {', '.join(order)}"
+    place = f"{'rank' if count is None else 'row_number'}() OVER ({window})"
+    chosen = "place = 1" if count in (None, 1) else f"place <= {count}"
+    return Text(
+        [
+            f"SELECT {', '.join(schema.names)} FROM (SELECT *, {place} AS place FROM ",
+            *rows,
+            f") WHERE {chosen}",
+        ]
+    )
+
+
+def groupable(schema: T.StructType, names: Sequence[str]) -> str:
+    return ", ".join(comparable(name, schema[name].dataType) for name in names)

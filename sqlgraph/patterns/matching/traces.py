@@ -1,0 +1,47 @@
+"""What a path has passed, put together from its links."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from sqlgraph.patterns.compiling.shape import Chain, Hop, Repeat
+from sqlgraph.patterns.compiling.sql import Sql
+from sqlgraph.patterns.compiling.variables import EDGE_IDS, LENGTH, VERTICES
+from sqlgraph.patterns.matching.join import Join
+from sqlgraph.patterns.matching.relations import COST, Trace
+
+Traces = Mapping[Hop | Repeat, Trace]
+
+
+def traced(
+    chain: Chain, join: Join, traces: Traces, kind: str, links: range | None = None, first: str = ""
+) -> str:
+    """By default over all links. For NODES, `first` is the vertex that they start from."""
+    links = range(len(chain.links)) if links is None else links
+    parts = [traces[chain.links[at]][kind] for at in links]
+    if kind in (LENGTH, COST):
+        return " + ".join(parts) or "0"
+    first = join.id(chain.vertices[links.start]) if kind == VERTICES else first
+    return f"concat({', '.join([f'array({first})', *parts])})"
+
+
+def needed_by_modes(chain: Chain) -> set[str]:
+    return {EDGE_IDS if mode == "TRAIL" else VERTICES for mode, _ in chain.modes}
+
+
+def restrictions(chain: Chain, join: Join, traces: Traces) -> list[Sql]:
+    return [
+        Sql([restriction(mode, *(traced(chain, join, traces, kind, links) for kind in (VERTICES, EDGE_IDS)))])
+        for mode, links in chain.modes
+    ]
+
+
+def restriction(mode: str, vertices: str, edge_ids: str) -> str:
+    """Whether a path with these arrays is allowed in this mode."""
+
+    def distinct(values: str) -> str:
+        return f"size(array_distinct({values})) = size({values})"
+
+    if mode == "SIMPLE":  # Only the two ends may be the same.
+        return " AND ".join(distinct(f"slice({vertices}, {at}, size({vertices}) - 1)") for at in (1, 2))
+    return distinct(edge_ids if mode == "TRAIL" else vertices)

@@ -1,0 +1,3 @@
+-- What sqlgraph stores for a graph in format 1. Never change it.
+CREATE OR REPLACE VIEW sales.bank_property_graph
+AS SELECT * FROM VALUES ('{"format": 1, "definition": "  VERTEX TABLES (\\n    spark_catalog.sales.accounts AS accounts KEY (id)\\n      LABEL account PROPERTIES (id, `the owner` || \'\\\\\'s \\u00e9\' AS owner)\\n      LABEL thing NO PROPERTIES\\n  )\\n  EDGE TABLES (\\n    spark_catalog.sales.transfers AS pays\\n      SOURCE KEY (src) REFERENCES accounts (id)\\n      DESTINATION KEY (iban) REFERENCES accounts (iban)\\n      LABEL pays PROPERTIES (iban, amount)\\n  )\\n  OPTIONS (DROP DANGLING EDGES)"}') AS graph (sqlgraph_property_graph)

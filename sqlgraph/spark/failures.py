@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pyspark.errors import PySparkException
+from pyspark.sql import DataFrame
 
 from sqlgraph.errors import SqlGraphError
 
@@ -19,9 +20,9 @@ with suppress(ImportError):  # pyspark-client has no py4j.
 MISSING_API = (NotImplementedError, AttributeError, ImportError)
 REFUSALS: tuple[type[Exception], ...] = (*MISSING_API, *SPARK_ERRORS)
 
-PLANNING_FAILED = "Error occurred during query planning: "
-"""EXPLAIN gives an error as its rows, after this."""
-
+_PLANNING_FAILED = re.compile(
+    r"Error occurred during query planning: |^org\.apache\.spark\.[\w.]+Exception: ", re.M
+)
 _JAVA_EXCEPTION = re.compile(r"\b(?:[a-z]\w*\.)+[\w$]*(?:Exception|Error)\)?:? ?")
 _END_OF_MESSAGE = re.compile(r"\n\s*at |\nJVM stacktrace| ?SQLSTATE|;? line \d+ pos|;\n|\n\s*== |\nDriver st")
 _ERROR_CLASS = re.compile(r"\[[A-Z_]+(\.[A-Z_]+)*\] ")
@@ -39,6 +40,12 @@ def summary(error: BaseException) -> str:
     else:
         text = _JAVA_EXCEPTION.split(text.rpartition("Caused by: ")[2].partition("\n\tat ")[0])[-1] or text
     return " ".join(_END_OF_MESSAGE.split(text)[0].split()).rstrip(".") + "."
+
+
+def planning_failure(explained: DataFrame) -> str:
+    """The error that an EXPLAIN gives in place of a plan, if it does. Spark 3.5 puts it under the heading."""
+    text = "\n".join(row[0] for row in explained.collect())
+    return "".join(_PLANNING_FAILED.split(text, maxsplit=1)[1:])
 
 
 @contextmanager

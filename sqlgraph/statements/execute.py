@@ -16,7 +16,7 @@ from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Part, run_text
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changes_in
-from sqlgraph.spark.failures import PLANNING_FAILED, summary
+from sqlgraph.spark.failures import planning_failure, summary
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
@@ -100,13 +100,8 @@ def _rehearse(context: Context, statement: Statement) -> None:
     if _is_query(source, span):
         _submit(context, statement, rewriter)
         return
-    plan = _plan(_submit(context, statement, rewriter, "EXPLAIN "))
-    if PLANNING_FAILED in plan:
-        raise source.error(span.start, summary(Exception(plan.partition(PLANNING_FAILED)[2])))
-
-
-def _plan(explained: DataFrame) -> str:
-    return "\n".join(row[0] for row in explained.collect())
+    if failure := planning_failure(_submit(context, statement, rewriter, "EXPLAIN ")):
+        raise source.error(span.start, summary(Exception(failure)))
 
 
 def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: str = "") -> DataFrame:
@@ -124,7 +119,7 @@ def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: 
 
 def _explanation(context: Context, statement: Statement) -> DataFrame:
     source, rewriter = context.source, Rewriter(context, rehearsal=True)
-    plan = _plan(_submit(context, statement, rewriter))
+    plan = "\n".join(row[0] for row in _submit(context, statement, rewriter).collect())
     titles = {span: f"{found.name}_{n}" for n, (span, found) in enumerate(rewriter.evaluated.items(), 1)}
     names = {id(found.result[0]): titles[span] for span, found in rewriter.evaluated.items()}
 

@@ -25,7 +25,7 @@ from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.patterns.match import GraphQuery, matched
 from sqlgraph.patterns.syntax.own_names import working_stem
 from sqlgraph.patterns.syntax.parse_query import parse_graph_query
-from sqlgraph.spark.failures import PLANNING_FAILED
+from sqlgraph.spark.failures import planning_failure
 from sqlgraph.statements.calls import (
     Argument,
     Call,
@@ -242,10 +242,7 @@ class Rewriter:
                 needed_ctes(source, span, scope) or is_in_catalog(spark, name)
             )
             # A variable of the same name comes first.
-            return (
-                bool(exists)
-                and PLANNING_FAILED in run_text(spark, [f"EXPLAIN SELECT {name}"], {}).collect()[0][0]
-            )
+            return bool(exists and planning_failure(run_text(spark, [f"EXPLAIN SELECT {name}"], {})))
         is_query = source.closing.get(start) == span[-1] and source.key(start + 1) in _QUERY_STARTS
         if not is_query:
             return False

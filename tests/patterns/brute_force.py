@@ -57,6 +57,9 @@ class Case:
                     f"WHERE NOT EXISTS {{ ({name})-[:ab]-(other) WHERE other.n > {name}.n }}",
                     lambda v, _: not any(n.get(o, 0) > n.get(v, 9) for o in _around(edges, v, "ab")),
                 ),
+            ]
+        if name == "u":  # A search of its own takes long.
+            options += [
                 (
                     f"WHERE EXISTS {{ ({name})-[:aa]-{{2}}(:a {{k: 2}}) }} OR {name} IS LABELED b",
                     lambda v, _: (

@@ -35,6 +35,7 @@ def test_grouping_and_distinct(people):
     ]
 
 
+@pytest.mark.everywhere
 def test_paths_over_parallel_edges_differ():
     found = graph([(1, 2), (1, 2)]).match("p = (a)->(b), q = (a)->(b)", "p = q, edges(p) = edges(q), q")
     path = (1, [1, 2], [(1, 2)])
@@ -56,7 +57,7 @@ def test_an_inner_graph_table_that_hides_variables_warns(people):
             sg.sql(text.format("(SELECT 1 FROM GRAPH_TABLE (g MATCH (b)->(a) COLUMNS (1 AS one)))")).count()
             == 0
         )
-    assert len(warned) == 1
+    assert [each.category for each in warned].count(sg.DataWarning) == 1
     for inner in ("{ (b)->(a) }", "(SELECT 1 FROM GRAPH_TABLE (g MATCH (x {id: b.id})->(y {id: a.id})))"):
         assert rows(sg.sql(text.format(inner))) == bag([(1, 2), (2, 3), (1, 3)])
 

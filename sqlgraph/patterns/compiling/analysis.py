@@ -101,7 +101,9 @@ def without_working_names(message: str, stem: str) -> str:
         rf" Did you mean one of the following\? \[[^\]]*({working}|the rows)[^\]]*\]\.?", "", message
     )
     message = re.sub(
-        r'"[^"]*"', lambda text: '"..."' if re.search(rf"{working}|lambda|\b_element", text[0]) else text[0], message
+        r'"[^"]*"',
+        lambda text: '"..."' if re.search(rf"{working}|lambda|\b_element", text[0]) else text[0],
+        message,
     )
     return re.sub(rf"{working}|\b_element_*\b", "...", message)
 

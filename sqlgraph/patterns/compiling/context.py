@@ -17,7 +17,7 @@ from sqlgraph.options import Options
 from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.patterns.syntax.own_names import working_stem
 from sqlgraph.patterns.syntax.tree import Count
-from sqlgraph.spark.failures import PLANNING_FAILED, REFUSALS
+from sqlgraph.spark.failures import REFUSALS, planning_failure
 from sqlgraph.spark.names import unused_name
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage.workspace import Workspace
@@ -51,8 +51,7 @@ class Host:
     def failure(self, parts: list[Part]) -> str:
         """Why Spark would refuse the query, if it would. Spark would log an exception, so none is raised."""
         text = self.text(parts)
-        plan = Frames(self.spark).of(Text(["EXPLAIN ", *text.parts], text.values)).collect()
-        return "\n".join(row[0] for row in plan).partition(PLANNING_FAILED)[2]
+        return planning_failure(Frames(self.spark).of(Text(["EXPLAIN ", *text.parts], text.values)))
 
 
 class Context:

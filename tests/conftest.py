@@ -29,6 +29,7 @@ pytest.register_assert_rewrite("tests.support", "tests.patterns.brute_force")
 # On classic Spark, these wait for `make test-slow`. Their own markers choose them for other platforms.
 _LEFT_TO_THE_SLOW_SUITE = {
     "caching",
+    "graphframes",
     "notebook",
     "pictures",
     "spark",
@@ -38,7 +39,6 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "test_commit_logs.py",
     "test_entities.py",
     "test_examples.py",
-    "test_graphframes.py",
     "test_hierarchies.py",
     "test_in_partitions.py",
     "test_jobs.py",
@@ -52,15 +52,15 @@ _LEFT_TO_THE_SLOW_SUITE = {
 }
 _ON_EACH_ENGINE = {
     "caching",
+    "graphframes",
     "patterns",
     "pregel",
     "spark",
     "storage",
     "tables",
     "values",
-    "test_graphframes.py",
 }
-_ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "operators", "pregel"}
+_ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "graphframes", "operators", "pregel"}
 
 
 def pytest_addoption(parser):

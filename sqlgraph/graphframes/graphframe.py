@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from numbers import Integral
 from typing import Any
 
 from pyspark import StorageLevel
@@ -11,27 +12,39 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph import algorithms
-from sqlgraph.errors import listing, require_choice
+from sqlgraph.algorithms.paths.walk_sketches import walk_sketches
+from sqlgraph.algorithms.structure.independent_set import independent_set
+from sqlgraph.errors import listing
 from sqlgraph.expressions.checking import Expression, as_column, listed
-from sqlgraph.graphframes import paths, results, tables
-from sqlgraph.graphframes.errors import BadValue, Unsupported
+from sqlgraph.graphframes import neighbors, paths, ranks, results, tables
+from sqlgraph.graphframes.embeddings import RandomWalkEmbeddings
+from sqlgraph.graphframes.errors import (
+    BadArgument,
+    BadType,
+    BadValue,
+    MissingArgument,
+    with_graphframes_errors,
+)
 from sqlgraph.graphframes.lib.pregel import Pregel
 from sqlgraph.graphframes.motifs import Motif
+from sqlgraph.graphframes.neighbors import AggregateNeighbors
 from sqlgraph.options import Options, changed
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, positional
 from sqlgraph.tables import properties
 
+__all__ = ["DST", "EDGE", "ID", "SRC", "WEIGHT", "AggregateNeighbors", "GraphFrame", "RandomWalkEmbeddings"]
+
 Expressions = Sequence[Expression] | Expression
 
-_NO_CAP = 2**31 - 2
-_LACKING = ("aggregate_neighbors", "hyper_anf", "neighborhood_aware_cdlp", "powerIterationClustering")
+ID, SRC, DST, EDGE, WEIGHT = "id", "src", "dst", "edge", "weight"
 
 
+@with_graphframes_errors
 class GraphFrame:
     """A graph of two DataFrames: `v` with the column `id`, and `e` with `src` and `dst`."""
 
-    ID, SRC, DST, EDGE, WEIGHT = "id", "src", "dst", "edge", "weight"
+    ID, SRC, DST, EDGE, WEIGHT = ID, SRC, DST, EDGE, WEIGHT
 
     def __init__(self, v: DataFrame, e: DataFrame) -> None:
         for key, df, role in (("id", v, "vertices"), ("src", e, "edges"), ("dst", e, "edges")):
@@ -58,7 +71,8 @@ class GraphFrame:
 
     @property
     def triplets(self) -> DataFrame:
-        return self._tables.packed.triplets.selectExpr("src.row AS src", "edge.row AS edge", "dst.row AS dst")
+        inner = self._tables.packed.triplets.where("src.row IS NOT NULL AND dst.row IS NOT NULL")
+        return inner.selectExpr("src.row AS src", "edge.row AS edge", "dst.row AS dst")
 
     @property
     def outDegrees(self) -> DataFrame:
@@ -102,8 +116,7 @@ class GraphFrame:
         return self._with(self.vertices, self.edges.where(tables.condition(self.edges, condition)))
 
     def dropIsolatedVertices(self) -> GraphFrame:
-        kept = self.vertices.join(self._ends("src", "dst"), "id", "left_semi")
-        return self._with(kept.select(*map(column, self.vertices.columns)), self.edges)
+        return self._with(self.vertices.join(self._ends("src", "dst"), "id", "left_semi"), self.edges)
 
     def as_reversed(self) -> GraphFrame:
         return self._with(self.vertices, properties.turned(self._keys_first(), F.lit(True)))
@@ -126,7 +139,7 @@ class GraphFrame:
 
     def find(self, pattern: str) -> DataFrame:
         """The matches of a motif, such as "(a)-[e]->(b); !(b)-[]->(a)"."""
-        return Motif(pattern).find(self._tables.packed)
+        return Motif(pattern).find(self._tables)
 
     def bfs(
         self,
@@ -169,8 +182,10 @@ class GraphFrame:
         messages = {
             end: sent for end, given in (("src", sendToSrc), ("dst", sendToDst)) if (sent := _columns(given))
         }
-        if not messages or not _columns(aggCol):
-            raise BadValue("aggregateMessages needs aggCol, and sendToSrc, sendToDst or both.")
+        if not _columns(aggCol):
+            raise BadType("aggregateMessages needs at least one aggregate in aggCol.")
+        if not messages:
+            raise BadValue("aggregateMessages needs sendToSrc, sendToDst or both.")
         triplets = self.triplets
         with explained("aggregateMessages is not valid"):
             rows = [
@@ -179,7 +194,41 @@ class GraphFrame:
                 )
                 for end, sent in messages.items()
             ]
-            return reduce(lambda one, other: one.union(other), rows).groupBy("id").agg(*_columns(aggCol))
+            merged = reduce(lambda one, other: one.union(other), rows).groupBy("id").agg(*_columns(aggCol))
+            merged.schema  # noqa: B018 - Connect analyses only on request.
+        return merged
+
+    def aggregate_neighbors(
+        self,
+        starting_vertices: Expression,
+        accumulator_names: list[str],
+        accumulator_inits: list[Expression],
+        accumulator_updates: list[Expression],
+        max_hops: int = 3,
+        stopping_condition: Expression | None = None,
+        target_condition: Expression | None = None,
+        required_vertex_attributes: list[str] | None = None,
+        required_edge_attributes: list[str] | None = None,
+        edge_filter: Expression | None = None,
+        remove_loops: bool = False,
+        checkpoint_interval: int = 2,
+        use_local_checkpoints: bool = False,
+        storage_level: StorageLevel | None = None,
+    ) -> DataFrame:
+        """Follow every walk until a condition ends it. With targets, only those give rows."""
+        return neighbors.aggregated(
+            self._tables,
+            starting_vertices,
+            (accumulator_names, accumulator_inits, accumulator_updates),
+            max_hops,
+            {
+                "stopping_condition": stopping_condition,
+                "target_condition": target_condition,
+                "edge_filter": edge_filter,
+            },
+            (required_vertex_attributes, required_edge_attributes),
+            remove_loops,
+        )
 
     def connectedComponents(
         self,
@@ -188,13 +237,11 @@ class GraphFrame:
         broadcastThreshold: int = 1000000,
         useLabelsAsComponents: bool = False,
         use_local_checkpoints: bool = False,
-        max_iter: int = _NO_CAP,
+        max_iter: int = ranks.NO_CAP,
         storage_level: StorageLevel | None = None,
     ) -> DataFrame:
-        require_choice(
-            "algorithm", algorithm, ["graphframes", "two_phase", "randomized_contraction", "graphx"]
-        )
-        cap = max_iter if algorithm == "graphx" and max_iter < _NO_CAP else None
+        in_graphx = results.chosen_algorithm(algorithm, "two_phase", "randomized_contraction") == "graphx"
+        cap = max_iter if in_graphx and max_iter < ranks.NO_CAP else None
         labels = algorithms.connected_components(self._tables.topology, cap)
         if useLabelsAsComponents:
             return self._tables.vertices_with(labels)
@@ -214,8 +261,51 @@ class GraphFrame:
         checkpoint_interval: int = 2,
         storage_level: StorageLevel | None = None,
     ) -> DataFrame:
-        return results.with_long_labels(
-            self._tables, algorithms.label_propagation(self._tables.topology, maxIter)
+        return results.labels(self._tables, maxIter, algorithm)
+
+    def neighborhood_aware_cdlp(
+        self,
+        max_iter: int,
+        structural_similarity_multiplier: float = 0.5,
+        ignore_direct_links: bool = False,
+        initial_label_col: str | None = None,
+        is_directed: bool = True,
+        lg_nom_entries: int = 12,
+        use_local_checkpoints: bool = False,
+        checkpoint_interval: int = 2,
+        storage_level: StorageLevel | None = None,
+    ) -> DataFrame:
+        """Label propagation in which an edge's vote grows with the neighbours that its ends share."""
+        return results.labels_by_neighbourhood(
+            self._tables,
+            max_iter,
+            structural_similarity_multiplier,
+            ignore_direct_links,
+            initial_label_col,
+            is_directed,
+        )
+
+    def powerIterationClustering(self, k: int, maxIter: int, weightCol: str | None = None) -> DataFrame:
+        """The `id` and `cluster` of each vertex that has an edge to or from another."""
+        return results.clusters(self._tables, k, maxIter, weightCol)
+
+    def hyper_anf(
+        self,
+        n_hops: int = 3,
+        lg_nom_entries: int = 12,
+        edge_filter: Expression | None = None,
+        checkpoint_interval: int = 2,
+        use_local_checkpoints: bool = False,
+        storage_level: StorageLevel | None = None,
+    ) -> DataFrame:
+        """For each vertex with an edge out, `hop_k` is a sketch of where walks of exactly k edges end."""
+        if not isinstance(n_hops, Integral) or n_hops < 1:
+            raise BadArgument(f"n_hops must be a positive integer, not {n_hops!r}.")
+        if lg_nom_entries not in range(4, 22):
+            raise BadArgument(f"lg_nom_entries must be between 4 and 21, not {lg_nom_entries!r}.")
+        edges = self.edges if edge_filter is None else self.filterEdges(edge_filter).edges
+        return walk_sketches(
+            self._tables.graph(None, edges.select("src", "dst")), int(n_hops), int(lg_nom_entries)
         )
 
     def pageRank(
@@ -226,26 +316,17 @@ class GraphFrame:
         tol: float | None = None,
     ) -> GraphFrame:
         if (maxIter is None) == (tol is None):
-            raise BadValue("pageRank needs exactly one of maxIter and tol.")
-        sources = None if sourceId is None else [sourceId]
-        ranks = algorithms.pagerank(
-            self._tables.topology,
-            1 - resetProbability,
-            maxIter,
-            tol or 0,
-            _NO_CAP,
-            sources=sources,
-            variant="graphx",
-        )
-        return self._with(self._tables.vertices_with(ranks), results.weighted_edges(self.edges))
+            raise MissingArgument("pageRank needs exactly one of maxIter and tol.")
+        vertices = ranks.ranked(self._tables, resetProbability, sourceId, maxIter, tol)
+        return self._with(vertices, ranks.weighted_edges(self._tables.followed_edges))
 
     def parallelPersonalizedPageRank(
         self, resetProbability: float = 0.15, sourceIds: list[Any] | None = None, maxIter: int | None = None
     ) -> GraphFrame:
         if not sourceIds or maxIter is None:
-            raise BadValue("parallelPersonalizedPageRank needs sourceIds and maxIter.")
-        vertices = results.rank_vectors(self._tables, sourceIds, 1 - resetProbability, maxIter)
-        return self._with(vertices, results.weighted_edges(self.edges))
+            raise MissingArgument("parallelPersonalizedPageRank needs sourceIds and maxIter.")
+        vertices = ranks.rank_vectors(self._tables, resetProbability, sourceIds, maxIter)
+        return self._with(vertices, ranks.weighted_edges(self._tables.followed_edges))
 
     def shortestPaths(
         self,
@@ -256,12 +337,13 @@ class GraphFrame:
         storage_level: StorageLevel | None = None,
         is_directed: bool = True,
     ) -> DataFrame:
-        return results.distance_maps(self._tables, landmarks, is_directed)
+        return results.distance_maps(self._tables, landmarks, algorithm, is_directed)
 
     def triangleCount(
         self, storage_level: StorageLevel | None = None, algorithm: str = "exact", lg_nom_entries: int = 12
     ) -> DataFrame:
-        return self._tables.vertices_with(algorithms.triangle_count(self._tables.topology, output="count"))
+        graph = self._tables.bare(self._tables.inner_edges)
+        return self._tables.vertices_with(algorithms.triangle_count(graph, output="count"))
 
     def k_core(
         self,
@@ -269,7 +351,7 @@ class GraphFrame:
         use_local_checkpoints: bool = False,
         storage_level: StorageLevel | None = None,
     ) -> DataFrame:
-        cores = algorithms.k_core(self._tables.topology).selectExpr("id", "int(core) AS kcore")
+        cores = algorithms.k_core(self._tables.bare(self.edges)).selectExpr("id", "int(core) AS kcore")
         return self._tables.vertices_with(cores).select("id", "kcore")
 
     def maximal_independent_set(
@@ -279,7 +361,8 @@ class GraphFrame:
         use_local_checkpoints: bool = False,
         storage_level: StorageLevel | None = None,
     ) -> DataFrame:
-        return results.independent_set(self._tables, seed)
+        graph = self._tables.graph(self.vertices.select("id"), self._tables.inner_edges.select("src", "dst"))
+        return independent_set(graph, seed).where("selected")
 
     def svdPlusPlus(
         self,
@@ -292,14 +375,7 @@ class GraphFrame:
         gamma6: float = 0.005,
         gamma7: float = 0.015,
     ) -> tuple[DataFrame, float]:
-        return results.factors(self._tables, rank, maxIter, minValue, maxValue)
-
-    def __getattr__(self, name: str) -> Any:
-        if name in _LACKING:
-            raise Unsupported(
-                f"sqlgraph does not have GraphFrames' {name}. docs/graphframes.md names what is near."
-            )
-        raise AttributeError(f"'GraphFrame' object has no attribute {name!r}")
+        return results.factors(self._tables, rank, maxIter, (minValue, maxValue), gamma6, gamma7)
 
     def __repr__(self) -> str:
         others = [column(name) for name in self.vertices.columns if name != "id"]

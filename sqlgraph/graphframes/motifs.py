@@ -11,9 +11,8 @@ from functools import reduce
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.graph import Graph
 from sqlgraph.graphframes.errors import BadValue
-from sqlgraph.spark.names import name_sql
+from sqlgraph.graphframes.tables import Tables, row
 
 _VERTEX = re.compile(r"\((\w*)\)")
 _EDGE = re.compile(r"(<?)-\[(\w*)(?:\*(\d{0,3})(\.\.(\d{0,3}))?)?\]-(>?)\((\w*)\)")
@@ -34,29 +33,26 @@ class _Edge:
 class Motif:
     def __init__(self, text: str) -> None:
         self._text, self._numbers = text, itertools.count()
-        self._positive: list[_Edge | str] = []
-        self._negated: list[list[_Edge]] = []
+        self._terms: list[_Edge | str | list[_Edge]] = []
+        """A vertex is its name, and a negated path is a list."""
         self._named: list[str] = []
         for term in filter(None, re.sub(r"\s", "", text).split(";")):
             self._add(term)
 
-    def find(self, graph: Graph) -> DataFrame:
-        """`graph` has each element's columns in `row`."""
-        if not self._positive and not self._negated:
-            return graph.edges.sparkSession.range(0).drop("id")
+    def find(self, tables: Tables) -> DataFrame:
+        if not self._terms:
+            return tables.edges.sparkSession.range(0).drop("id")
         ranged = [
-            e
-            for e in self._positive
-            if isinstance(e, _Edge) and e.hops and (e.is_ranged or not e.is_directed)
+            e for e in self._terms if isinstance(e, _Edge) and e.hops and (e.is_ranged or not e.is_directed)
         ]
         if not ranged:
-            return self._fixed(graph)
-        if len(self._positive) > 1 or self._negated:
+            return self._fixed(tables)
+        if len(self._terms) > 1:
             raise self._error(
                 "an edge with a range of lengths, or an undirected one with a length, must stand alone"
             )
         return reduce(
-            lambda a, b: a.unionByName(b, allowMissingColumns=True), _each_length(graph, ranged[0])
+            lambda a, b: a.unionByName(b, allowMissingColumns=True), _each_length(tables, ranged[0])
         ).orderBy("_hop", "_direction")
 
     def _add(self, term: str) -> None:
@@ -75,10 +71,7 @@ class Motif:
             raise self._error("a negated edge can have neither a name nor a range of lengths")
         steps = [step for edge in edges for step in self._steps(edge, negated)]
         self._named += [name for step in steps for name in (step.src, step.name, step.dst)] or [left]
-        if negated:
-            self._negated.append(steps)
-        else:
-            self._positive += steps or [left]
+        self._terms += [steps] if negated else steps or [left]
 
     def _edges(self, left: str, found: re.Match[str], right: str) -> list[_Edge]:
         back, name, least, dots, most, forth, _ = found.groups()
@@ -108,39 +101,24 @@ class Motif:
             for n, (a, b) in enumerate(stops, 1)
         ]
 
-    def _fixed(self, graph: Graph) -> DataFrame:
-        edge_names = [e.name for e in self._positive if isinstance(e, _Edge) and e.name]
-        if repeated := [name for name in edge_names if self._named.count(name) > 1]:
+    def _fixed(self, tables: Tables) -> DataFrame:
+        edges = [term for term in self._terms if isinstance(term, _Edge)]
+        if repeated := [e.name for e in edges if e.name and self._named.count(e.name) > 1]:
             raise self._error(f"{repeated[0]!r} names an edge and something else")
-        names = list(dict.fromkeys(filter(_is_named, self._named)))
-        if not names:
+        if not (names := list(dict.fromkeys(filter(_is_named, self._named)))):
             raise self._error("it names no vertex and no edge")
-        variables = {name: f"x{n}" for n, name in enumerate(dict.fromkeys(filter(None, self._named)))}
-        vertices = [name for name in names if name not in edge_names]
-        columns = {variables[name]: f"{variables[name]}.row" for name in names}
-        columns |= {f"{variables[name]}_id": f"{variables[name]}.id" for name in vertices}
-        terms, about = [*self._positive, *vertices], dict[str, str]()
-        for at, edge in enumerate(terms):
-            if isinstance(edge, _Edge) and not edge.is_directed:
-                terms[at] = edge = replace(edge, name=edge.name or self._unnamed())
-                forward = (
-                    f"{variables.setdefault(edge.name, f'x{len(variables)}')}.src = {variables[edge.src]}.id"
-                )
-                out, back = (_written(edge, "", forth) for forth in (True, False))
-                about = {
-                    "_pattern": f"if({forward}, '{out}', '{back}')",
-                    "_direction": f"if({forward}, 'out', 'in')",
-                }
-        rows = graph.match(_pattern(terms, variables), columns | about)
-        for steps in self._negated:
-            ends = dict.fromkeys(
-                variables[end] for step in steps for end in (step.src, step.dst) if _is_named(end)
-            )
-            if not ends:
-                raise self._error("a negated edge needs a named vertex")
-            absent = graph.match(_pattern([*steps], variables), {f"{end}_id": f"{end}.id" for end in ends})
-            rows = rows.join(absent, absent.columns, "left_anti")
-        return rows.select(*[F.col(variables[name]).alias(name) for name in names], *about)
+        paths = [term for term in self._terms if isinstance(term, list)]
+        if not all(any(_is_named(step.src) or _is_named(step.dst) for step in path) for path in paths):
+            raise self._error("a negated edge needs a named vertex")
+        query = _Query(names)
+        for term in self._terms:
+            query.add(term)
+        if not (undirected := [edge for edge in edges if not edge.is_directed]):
+            return query.rows(tables, names)
+        ends = undirected[0].src, undirected[0].name, undirected[0].dst
+        seen = [name for term in self._terms[: self._terms.index(undirected[0])] for name in _names(term)]
+        names[(place := len({*seen, *ends} & {*names})) : place] = ["_pattern", "_direction"]
+        return query.rows(tables, names).orderBy("_direction")
 
     def _unnamed(self) -> str:
         return f"{_UNNAMED}{next(self._numbers)}"
@@ -149,12 +127,12 @@ class Motif:
         return BadValue(f"The motif {self._text!r} is not valid: {problem}.")
 
 
-def _each_length(graph: Graph, edge: _Edge) -> Iterator[DataFrame]:
+def _each_length(tables: Tables, edge: _Edge) -> Iterator[DataFrame]:
     for forth in (True,) if edge.is_directed else (True, False):
         for hops in reversed(edge.hops or ()):
             text = _written(edge, f"*{hops}", forth)
             about = {"_hop": hops, "_pattern": text, "_direction": "out" if forth else "in"}
-            yield Motif(text).find(graph).withColumns({name: F.lit(value) for name, value in about.items()})
+            yield Motif(text).find(tables).withColumns({name: F.lit(value) for name, value in about.items()})
 
 
 def _is_named(name: str) -> bool:
@@ -166,13 +144,69 @@ def _written(edge: _Edge, length: str, forth: bool) -> str:
     return f"({src})-[{name}{length}]->({dst})" if forth else f"({src})<-[{name}{length}]-({dst})"
 
 
-def _pattern(terms: list[_Edge | str], variables: dict[str, str]) -> str:
-    def variable(name: str) -> str:
-        return name and name_sql(variables[name])
+def _names(term: _Edge | str | list[_Edge]) -> list[str]:
+    if isinstance(term, list):
+        return [name for step in term for name in _names(step)]
+    return [term] if isinstance(term, str) else [term.src, term.name, term.dst]
 
-    return ", ".join(
-        f"({variable(term)})"
-        if isinstance(term, str)
-        else f"({variable(term.src)})-[{variable(term.name)}]-{'>' * term.is_directed}({variable(term.dst)})"
-        for term in terms
-    )
+
+class _Query:
+    """A motif as GQL. Only a named vertex must be among the vertices."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._variables = {name: f"x{n}" for n, name in enumerate(names)}
+        self._clauses, self._waiting, self._edges = list[str](), list[str](), itertools.count()
+        self._vertices: dict[str, None] = {}
+        self._values: dict[str, str] = {}
+        """What the result has besides its vertices, as SQL."""
+        self._needs_both_ways = False
+
+    def add(self, term: _Edge | str | list[_Edge]) -> None:
+        if not isinstance(term, list):
+            self._waiting.append(self._vertex(term) if isinstance(term, str) else self._edge(term, True))
+            return
+        ends = [end for step in term for end in (step.src, step.dst) if _is_named(end)]
+        self._waiting += [self._vertex(end) for end in ends if end not in self._vertices]
+        self._match()
+        absent = ", ".join(self._edge(step, False) for step in term)
+        kept = [
+            *map(self._variable, self._vertices),
+            *(f"{v} AS {self._variable(n)}_" for n, v in self._values.items()),
+        ]
+        # GraphFrames takes a difference of sets here.
+        self._clauses.append(f"FILTER NOT EXISTS {{ {absent} }} WITH DISTINCT {', '.join(kept)}")
+        self._values = {name: f"{self._variable(name)}_" for name in self._values}
+
+    def rows(self, tables: Tables, names: list[str]) -> DataFrame:
+        self._match()
+        edges = tables.edges.select("src", "dst", row(tables.edges), F.lit(False).alias("turned"))
+        edges = edges.union(edges.selectExpr("dst", "src", "row", "TRUE")) if self._needs_both_ways else edges
+        graph = tables.graph(tables.vertices.select("id", row(tables.vertices)), edges, validate=False)
+        columns = {
+            f"c{n}": self._values.get(name) or f"{self._variable(name)}.row" for n, name in enumerate(names)
+        }
+        return graph.match("\n".join(self._clauses).removeprefix("MATCH "), columns).toDF(*names)
+
+    def _match(self) -> None:
+        self._clauses += [f"MATCH {', '.join(self._waiting)}"] * bool(self._waiting)
+        self._waiting = []
+
+    def _variable(self, name: str) -> str:
+        return self._variables.setdefault(name, f"x{len(self._variables)}")
+
+    def _vertex(self, name: str) -> str:
+        if not _is_named(name) or name in self._vertices:
+            return f"({self._variable(name)})"
+        self._vertices[name] = None
+        return f"({self._variable(name)} WHERE {self._variable(name)}.row IS NOT NULL)"
+
+    def _edge(self, edge: _Edge, is_given: bool) -> str:
+        variable = f"e{next(self._edges)}"
+        self._values |= {edge.name: f"{variable}.row"} if edge.name else {}
+        self._needs_both_ways |= not edge.is_directed
+        if is_given and not edge.is_directed:
+            out, back = (_written(edge, "", forth) for forth in (True, False))
+            self._values["_pattern"] = f"if({variable}.turned, '{back}', '{out}')"
+            self._values["_direction"] = f"if({variable}.turned, 'in', 'out')"
+        condition = f" WHERE NOT {variable}.turned" * edge.is_directed
+        return f"{self._vertex(edge.src)}-[{variable}{condition}]->{self._vertex(edge.dst)}"

@@ -28,11 +28,15 @@ def bfs(
     (length,) = levels.where("is_goal").agg(F.min("level")).collect()[0]
     if length is None:
         return tables.vertices.limit(0)
-    steps = "".join(f"-[e{n}]->(v{n + 1} WHERE v{n + 1}.level = {n + 1})" for n in range(length))
-    between = [name for n in range(length) for name in (f"v{n}", f"e{n}")][1:]
-    columns = {"from": "v0.row", **{name: f"{name}.row" for name in between}, "to": f"v{length}.row"}
-    levelled = graph.join_vertices(levels.select("id", "level"))
-    return levelled.match(f"(v0 WHERE v0.level = 0){steps}", columns, f"v{length}.is_goal")
+    columns = {"from": "v0.row"}
+    for n in range(length):
+        columns |= {f"e{n}": f"e[{n}].row"} | ({f"v{n + 1}": f"v[{n}].row"} if n + 1 < length else {})
+    levelled = graph.join_vertices(levels.select("id", "level")).with_options(match_max_hops=max(length, 1))
+    # Each step back from a goal leads to a start, so the search lists no path in vain.
+    steps = f"((u)-[e]->(v) WHERE v.level = u.level + 1){{{length}}}" * bool(length)
+    return levelled.match(
+        f"(v0){steps}(goal {{is_goal: TRUE, level: {length}}})", columns | {"to": "goal.row"}
+    )
 
 
 def all_paths(

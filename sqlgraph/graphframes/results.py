@@ -2,105 +2,156 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable
 from typing import Any
 
+import pyarrow as pa
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph import algorithms
-from sqlgraph.engines.sources import source_ids
-from sqlgraph.errors import require_seed
+from sqlgraph.algorithms.groups.directed_labels import directed_labels
+from sqlgraph.algorithms.groups.power_iteration import power_iteration_clusters
+from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count, shown
 from sqlgraph.expressions.columns import find_column
 from sqlgraph.graph import tables_of
-from sqlgraph.graphframes.errors import BadValue
 from sqlgraph.graphframes.tables import Tables
-from sqlgraph.spark.names import column, unused_name
-from sqlgraph.values.literals import literal
+from sqlgraph.spark.names import column
+from sqlgraph.spark.transfer.arrow import from_arrow
+from sqlgraph.spark.transfer.arrow_types import arrow_type
+from sqlgraph.tables.keys import ENDS
+from sqlgraph.values.literals import fitted
+from sqlgraph.values.padding import filled_value
 from sqlgraph.values.schemas import schema_of, spark_type
+
+# GraphFrames' default for each corresponds to sqlgraph's.
+_PENALTY_FOR_GAMMA6, _PENALTY_FOR_GAMMA7 = 5 / 0.005, 5 / 0.015
+
+
+def chosen_algorithm(given: object, *others: str) -> str:
+    name = given.lower() if isinstance(given, str) else given
+    require_choice("algorithm", name, ["graphframes", "graphx", *others])
+    return str(name)
 
 
 def with_long_labels(tables: Tables, labels: DataFrame) -> DataFrame:
     """GraphFrames names a group by a long, whatever the ids are."""
     name = labels.columns[1]
-    if isinstance(labels.schema[name].dataType, T.IntegralType):
-        return tables.vertices_with(labels.withColumn(name, F.col(name).cast("long")))
+    if tables.has_integer_ids:
+        return tables.vertices_with(labels)
     numbers = labels.select(name).distinct().withColumn("number", F.row_number().over(Window.orderBy(name)))
     return tables.vertices_with(
         labels.join(numbers, name).select("id", F.col("number").cast("long").alias(name))
     )
 
 
-def weighted_edges(edges: DataFrame) -> DataFrame:
-    """With the share of its source's rank that each passes on."""
-    share = unused_name("share", edges.columns)
-    shares = edges.groupBy("src").agg((1 / F.count("*")).alias(share))
-    return (
-        edges.join(shares, "src")
-        .select(*map(column, edges.columns), share)
-        .withColumn("weight", F.col(share))
-        .drop(share)
+def named_vertices(tables: Tables, given: Iterable[Any], argument: str) -> list[Any]:
+    """The ids in one of the caller's arguments, or an error if one is no vertex."""
+    ids, rows = _listed(tables, given, argument)
+    known = (
+        tables.ids.union(tables.keyed(tables.edges).select(F.explode(F.array(*ENDS))))
+        if tables.has_integer_ids
+        else tables.ids
     )
+    for (id,) in rows.join(known, "id", "left_anti").limit(1).collect():
+        raise SqlGraphError(f"{argument} has {shown(id)}, which is not a vertex of the graph.")
+    return ids
 
 
-def rank_vectors(tables: Tables, sources: Sequence[Any], damping: float, iterations: int) -> DataFrame:
-    from pyspark.ml.functions import array_to_vector
-
-    graph, id_type = tables.topology, tables_of(tables.topology).id_type
-    ranks = algorithms.personalized_pagerank(graph, sources, damping, iterations, variant="graphx")
-    ids = F.array(*[literal(source, id_type) for source in source_ids(tables_of(graph), sources)])
-    by_source = ranks.groupBy("id").agg(
-        F.map_from_entries(F.collect_list(F.struct("source", "pagerank"))).alias("ranks")
-    )
-    in_order = F.transform(ids, lambda source: F.col("ranks")[source])
-    return tables.vertices_with(by_source.select("id", array_to_vector(in_order).alias("pageranks")))
-
-
-def distance_maps(tables: Tables, landmarks: Sequence[Any], directed: bool) -> DataFrame:
-    found = algorithms.shortest_paths(tables.topology, landmarks, direction="in" if directed else "either")
-    entries = F.sort_array(F.collect_list(F.struct("source", F.col("distance").cast("int"))))
+def distance_maps(tables: Tables, landmarks: Iterable[Any], algorithm: str, directed: bool) -> DataFrame:
+    in_graphx = chosen_algorithm(algorithm) == "graphx"
+    if isinstance(landmarks, str) or not isinstance(landmarks, Iterable):
+        raise SqlGraphError(f"landmarks must be a list of vertex ids, not {landmarks!r}.")
+    ids, rows = _listed(tables, landmarks, "landmarks")
+    key = schema_of(tables.ids if in_graphx else tables.vertices)["id"].dataType
+    kind = spark_type(T.MapType(key, T.IntegerType()))
+    if not ids:
+        return tables.vertices_with(tables.ids.select("id", F.create_map().cast(kind).alias("distances")))
+    if in_graphx and not tables.has_integer_ids:
+        named_vertices(tables, ids, "landmarks")
+    edges = (tables.followed_edges if in_graphx else tables.inner_edges).select(*ENDS)
+    graph = tables.graph(tables.ids.union(rows.distinct().join(tables.ids, "id", "left_anti")), edges)
+    found = algorithms.shortest_paths(graph, ids, direction="in" if directed else "either")
+    entries = F.sort_array(F.collect_list(F.struct("source", "distance")))
     maps = tables.vertices_with(found.groupBy("id").agg(F.map_from_entries(entries).alias("distances")))
-    return maps.withColumn(
-        "distances",
-        F.coalesce("distances", F.create_map().cast(spark_type(schema_of(maps)["distances"].dataType))),
+    return maps.withColumn("distances", F.coalesce(F.col("distances").cast(kind), F.create_map().cast(kind)))
+
+
+def labels(tables: Tables, iterations: int, algorithm: str) -> DataFrame:
+    require_count("maxIter", iterations, 0)
+    if chosen_algorithm(algorithm) == "graphx":
+        return with_long_labels(tables, algorithms.label_propagation(tables.topology, iterations))
+    return with_long_labels(tables, directed_labels(tables.bare(tables.inner_edges), iterations))
+
+
+def labels_by_neighbourhood(
+    tables: Tables, iterations: int, multiplier: float, ignores_links: bool, first: str | None, directed: bool
+) -> DataFrame:
+    require_count("max_iter", iterations, 1)
+    require_between("structural_similarity_multiplier", multiplier, 0, math.inf)
+    if ignores_links and not multiplier:
+        raise SqlGraphError("structural_similarity_multiplier must be > 0 when ignore_direct_links is True.")
+    name = find_column(first or "id", tables.vertices.columns, "the vertices", "Correct initial_label_col.")
+    graph = tables.graph(
+        tables.vertices.select("id", column(name).alias("first")), tables.inner_edges.select(*ENDS)
+    )
+    graph = graph if directed else graph.undirected().group_edges()
+    found = directed_labels(graph, iterations, "first", not ignores_links, multiplier, greatest_wins=True)
+    return tables.vertices_with(found).select("id", "label")
+
+
+def clusters(tables: Tables, count: int, iterations: int, weight: str | None) -> DataFrame:
+    require_count("k", count, 2)
+    require_count("maxIter", iterations, 0)
+    weights = [find_column(weight, tables.edges.columns, "the edges", "Correct weightCol.")] if weight else []
+    edges = tables.keyed(tables.followed_edges).where("src <> dst")
+    ends = [F.col(end).cast("long") if tables.has_integer_ids else end for end in ENDS]
+    graph = tables.graph(None, edges.select(*ends, *map(column, weights)))
+    return power_iteration_clusters(
+        graph, int(count), int(iterations), column(weights[0]) if weights else None
     )
 
 
-def independent_set(tables: Tables, seed: int) -> DataFrame:
-    """Luby's method: a vertex joins once it goes before all its undecided neighbours in a random order."""
-    require_seed(seed)
-    send = "CASE WHEN {0}.selected THEN 2 WHEN {0}.selected IS NULL AND {0}.turn < {1}.turn THEN 1 END"
-    graph = tables.graph(tables.vertices.select("id"), tables.inner_edges.select("src", "dst"))
-    decided = graph.pregel(
-        {"turn": F.struct(F.xxhash64(F.lit(int(seed)), "id"), "id"), "selected": "boolean(NULL)"},
-        send.format("src", "dst"),
-        to_src=send.format("dst", "src"),
-        agg="max(msg)",
-        update={
-            "selected": "coalesce(selected, CASE WHEN msg IS NULL THEN TRUE WHEN msg = 2 THEN FALSE END)"
-        },
-        update_all=True,
-        until="count(selected) = count(*)",
-    )
-    return decided.where("selected").select("id", "selected")
-
-
-def factors(tables: Tables, rank: int, iterations: int, least: float, most: float) -> tuple[DataFrame, float]:
+def factors(
+    tables: Tables, rank: int, iterations: int, bounds: tuple[float, float], gamma6: float, gamma7: float
+) -> tuple[DataFrame, float]:
+    require_count("maxIter", iterations, 0)
+    require_between("gamma6", gamma6, 0, 1e300)
+    require_between("gamma7", gamma7, 0, 1e300)
     rating = find_column("weight", tables.edges.columns, "the edges", "It must hold the ratings.")
-    graph = tables.graph(tables.vertices.select("id"), tables.edges.select("src", "dst", rating))
-    model = algorithms.svd_plus_plus(graph, rating, rank, iterations)
+    graph = tables.bare(tables.followed_edges, rating)
+    model = algorithms.svd_plus_plus(
+        graph,
+        rating,
+        rank,
+        iterations,
+        gamma7 * _PENALTY_FOR_GAMMA7,
+        bias_regularization=gamma6 * _PENALTY_FOR_GAMMA6,
+    )
     for id, _ in model.where("svd.user_bias IS NOT NULL AND svd.item_bias IS NOT NULL").limit(1).collect():
-        raise BadValue(f"{id!r} is both a user and an item. Give them different ids.")
+        raise SqlGraphError(f"{id!r} is both a user and an item. Give them different ids.")
     predicted = algorithms.predict_ratings(model, graph.edges)
-    clipped = F.greatest(F.least("prediction", F.lit(float(most))), F.lit(float(least)))
+    clipped = F.greatest(F.least("prediction", F.lit(float(bounds[1]))), F.lit(float(bounds[0])))
     (loss,) = predicted.agg(F.avg(F.pow(F.col(rating) - clipped, 2))).collect()[0]
-    zeros = f"array_repeat(0D, {int(rank)})"
-    columns = model.join(graph.degrees(), "id").selectExpr(
+    columns = model.join(graph.degrees().where("degree > 0"), "id").selectExpr(
         "id",
-        f"coalesce(svd.user_factors, svd.item_factors, {zeros}) AS column1",
-        f"coalesce(svd.user_factors, {zeros}) AS column2",
-        "coalesce(svd.user_bias, svd.item_bias, 0D) AS column3",
+        "coalesce(svd.user_factors, svd.item_factors) AS column1",
+        f"coalesce(svd.user_factors, array_repeat(0D, {int(rank)})) AS column2",
+        "coalesce(svd.user_bias, svd.item_bias) AS column3",
         "if(out_degree > 0, pow(out_degree, -0.5), 0D) AS column4",
     )
-    return tables.vertices_with(columns), float(loss or 0.0)
+    return tables.vertices_with(columns, "inner"), float(loss or 0.0)
+
+
+def _listed(tables: Tables, given: Iterable[Any], argument: str) -> tuple[list[Any], DataFrame]:
+    own = tables_of(tables.topology)
+    ids = [
+        filled_value(fitted(id, own.id_type, f"An id in {argument}"), own.id_width)
+        for id in tables.given_ids(given)
+    ]
+    if None in ids:
+        raise SqlGraphError(f"{argument} cannot hold None.")
+    rows = from_arrow(own.spark, pa.table({"id": pa.array(ids, arrow_type(own.id_type))}))
+    return ids, rows.select(F.col("id").cast(spark_type(own.id_type)))

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import Expression, checked_condition
 from sqlgraph.expressions.columns import same_name
 from sqlgraph.graph import Graph
+from sqlgraph.options import Options, changed
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.templates import run_template
+from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.keys import ENDS, common_id_type
 from sqlgraph.tables.properties import readable
 from sqlgraph.values.padding import width_of
 from sqlgraph.values.schemas import schema_of
+
+
+class HasTables(Protocol):
+    """A GraphFrame."""
+
+    @property
+    def _tables(self) -> Tables: ...
 
 
 class Tables:
@@ -23,48 +37,99 @@ class Tables:
         self.vertices, self.edges = vertices, edges
         self.options: dict[str, Any] = {}
 
-    def graph(self, vertices: DataFrame, edges: DataFrame) -> Graph:
-        return Graph(vertices, edges).with_options(**self.options)
+    def graph(self, vertices: DataFrame | None, edges: DataFrame, *, validate: bool = True) -> Graph:
+        return Graph(vertices, self.keyed(edges), validate=validate).with_options(**self.options)
+
+    def keyed(self, edges: DataFrame) -> DataFrame:
+        """Its ends as the ids that Spark's join would match them to, where their types differ widely."""
+        with suppress(SqlGraphError):
+            common_id_type([schema_of(self.vertices)["id"], *(schema_of(edges)[end] for end in ENDS)])
+            return edges
+        if self.has_integer_ids:
+            return edges.withColumns({end: F.col(end).cast("long") for end in ENDS})
+        key = unused_name("id", edges.columns)
+        for end in ENDS:
+            found = edges.join(self.vertices.select("id").toDF(key), F.col(end) == F.col(key))
+            edges = found.withColumn(end, F.col(key)).drop(key)
+        return edges
+
+    @cached_property
+    def has_integer_ids(self) -> bool:
+        return isinstance(schema_of(self.vertices)["id"].dataType, T.IntegralType)
 
     @cached_property
     def inner_edges(self) -> DataFrame:
         """Those that have both their endpoints."""
         return edges_among(self.vertices, self.edges)
 
+    @property
+    def followed_edges(self) -> DataFrame:
+        """Those that GraphX is given. GraphFrames must look up any other id than an integer."""
+        return self.edges if self.has_integer_ids else self.inner_edges
+
     @cached_property
     def topology(self) -> Graph:
-        """Every edge, and no properties."""
-        return self.graph(self.vertices.select("id"), self.edges.select("src", "dst"))
+        return self.bare(self.followed_edges)
+
+    @property
+    def ids(self) -> DataFrame:
+        """Integers are longs, as in GraphX."""
+        return self.vertices.select(F.col("id").cast("long") if self.has_integer_ids else "id")
+
+    def bare(self, edges: DataFrame, *properties: str) -> Graph:
+        return self.graph(self.ids, edges.select(*ENDS, *map(column, properties)))
+
+    def given_ids(self, values: Iterable[Any]) -> list[Any]:
+        """As in Spark's comparisons, "7" names the vertex 7, and 7 the vertex "7"."""
+        are_strings = isinstance(schema_of(self.vertices)["id"].dataType, T.StringType)
+
+        def converted(value: Any) -> Any:
+            with suppress(ValueError):
+                if self.has_integer_ids and isinstance(value, str):
+                    return int(value)
+            return str(value) if are_strings and type(value) is int else value
+
+        return list(map(converted, values))
 
     @cached_property
     def packed(self) -> Graph:
-        return self.packed_with(None)
+        """The vertices and every edge, each with its columns in the struct `row`. It is never checked."""
+        return self.graph(
+            self.vertices.select("id", row(self.vertices)),
+            self.edges.select(*ENDS, row(self.edges)),
+            validate=False,
+        )
 
     def packed_with(self, edge_filter: Expression | None, **flags: Expression) -> Graph:
-        """The inner edges and the vertices, each with its columns in the struct `row`, in their own order."""
+        """The same with only inner edges, and with these conditions as properties of the vertices."""
         edges = self.inner_edges
         edges = edges if edge_filter is None else edges.where(condition(edges, edge_filter))
         marks = [
             F.coalesce(condition(self.vertices, e), F.lit(False)).alias(name) for name, e in flags.items()
         ]
         return self.graph(
-            self.vertices.select("id", _row(self.vertices), *marks), edges.select("src", "dst", _row(edges))
+            self.vertices.select("id", row(self.vertices), *marks), edges.select(*ENDS, row(edges))
         )
 
-    def vertices_with(self, values: DataFrame) -> DataFrame:
+    def vertices_with(self, values: DataFrame, how: str = "left") -> DataFrame:
         """The vertices, with the columns that follow `id` in `values` added, or put in place of theirs."""
         new = values.columns[1:]
         own = [name for name in self.vertices.columns if not same_name(name, new, values.sparkSession)]
-        return (
-            self.vertices.select(*map(column, own)).join(values, "id", "left").select(*map(column, own + new))
-        )
+        joined = self.vertices.select(*map(column, own)).join(values, "id", how)
+        # Under new names they can be told from the vertices' own, in a join of the two.
+        return joined.select(*[column(name).alias(name) for name in own + new])
+
+
+def materialised(df: DataFrame, options: dict[str, Any], name: str) -> DataFrame:
+    with Workspace(df.sparkSession, changed(Options(), options), name) as work:
+        return work.result(df)
 
 
 def edges_among(vertices: DataFrame, edges: DataFrame) -> DataFrame:
     ids = vertices.select("id")
     if width_of(schema_of(ids)[0]) is not None:  # As in a Graph, trailing spaces do not count.
         key = unused_name("id", edges.columns)
-        for end in ("src", "dst"):
+        for end in ENDS:
             edges = edges.join(ids.toDF(key), F.rtrim(end) == F.rtrim(key), "left_semi")
         return edges
     kept = run_template(edges.sparkSession, "subgraph", vertices=ids, edges=edges)
@@ -75,5 +140,5 @@ def condition(df: DataFrame, expression: Expression) -> Column:
     return checked_condition(df, expression, "The condition", readable(df))
 
 
-def _row(df: DataFrame) -> Column:
+def row(df: DataFrame) -> Column:
     return F.struct(*map(column, df.columns)).alias("row")

@@ -25,11 +25,11 @@ class Model:
         items: Positions,
         ratings: Floats,
         rank: int,
-        penalty: float,
+        penalties: tuple[float, float],
         seed: int,
     ) -> None:
         self.mean, self.scale = float(ratings.mean()), float(ratings.std()) or 1.0
-        self._users, self._items, self._penalty = users, items, penalty
+        self._users, self._items, (self._penalty, self._bias_penalty) = users, items, penalties
         self._ratings = (ratings - self.mean) / self.scale
         self._rated = coo_matrix((np.ones(len(users)), (users, items)), (size, size)).tocsr()
         self.by_user, self.by_item = np.bincount(users, minlength=size), np.bincount(items, minlength=size)
@@ -58,11 +58,10 @@ class Model:
     ) -> tuple[Floats, Floats]:
         """One side's gradient, over a bound on each vertex's curvature. So a hub's step cannot overshoot."""
         size, errors = len(bias), self._errors()
-        curvature = (
-            np.bincount(mine, 1 + np.square(their_factors).sum(axis=1)[theirs], size) + self._penalty + 1
-        )
+        curvature = np.bincount(mine, 1 + np.square(their_factors).sum(axis=1)[theirs], size) + 1
         pull = coo_matrix((errors, (mine, theirs)), (size, size)) @ their_factors - self._penalty * factors
-        return pull / curvature[:, None], (np.bincount(mine, errors, size) - self._penalty * bias) / curvature
+        bias_pull = np.bincount(mine, errors, size) - self._bias_penalty * bias
+        return pull / (curvature + self._penalty)[:, None], bias_pull / (curvature + self._bias_penalty)
 
     def _errors(self) -> Floats:
         errors = self._ratings - self.user_bias[self._users] - self.item_bias[self._items]

@@ -116,6 +116,8 @@ def test_unknown_source(engine):
     [
         ({"damping": 1.5}, "damping must be a number from 0 to 1"),
         ({"tol": float("nan")}, "tol must be"),
+        ({"damping": 1, "variant": "graphx"}, "drain away"),
+        ({"damping": 1, "variant": "graphx", "iterations": 2}, "drain away"),
         ({"iterations": -1}, "iterations must be"),
         ({"variant": "graphX"}, "Did you mean 'graphx'"),
         ({"weight": "wieght"}, "The edges have 'src', 'dst'"),

@@ -138,6 +138,14 @@ def test_steps_are_chosen_by_weight_and_independently(never_gives_way):
     assert all(abs(counts[pair] - mean) < 5 * math.sqrt(mean) for pair, mean in expected.items())
 
 
+def test_walks_restart_by_chance_and_at_a_dead_end(never_gives_way):
+    found = sg.random_walks(graph([(0, 1), (1, 2)]), 3, 2000, sources=[0], restart=0.25).collect()
+    counts = Counter(pair for row in found for pair in pairwise(row.walk))
+    assert counts.keys() == {(0, 0), (0, 1), (1, 0), (1, 2), (2, 0)}
+    for id in (0, 1):
+        assert counts[id, 0] / (counts[id, 0] + counts[id, id + 1]) == pytest.approx(0.25, abs=0.04)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "function",

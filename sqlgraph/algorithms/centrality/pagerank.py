@@ -83,6 +83,8 @@ def pagerank(
                 progress.cut_short_at = max_iter
                 break
             ranks.step(rule.restart(ranks.totals))
+        if ranks.size and not ranks.totals.rank:
+            require_restarts(damping, variant)
         return (1 if rule.standard or restarts else ranks.size) / (ranks.totals.rank or 1)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
@@ -116,5 +118,10 @@ def check_walk(damping: float, iterations: int | None, tol: float, max_iter: int
     require_between("tol", tol, 0, math.inf)
     require_count("max_iter", max_iter, 1)
     require_choice("variant", variant, get_args(Variant))
+    if iterations is None:
+        require_restarts(damping, variant)
+
+
+def require_restarts(damping: float, variant: Variant) -> None:
     if damping == 1 and variant == "graphx":
         raise SqlGraphError("damping must be below 1 in the 'graphx' variant, or all rank can drain away.")

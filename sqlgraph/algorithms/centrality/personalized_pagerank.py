@@ -10,7 +10,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.algorithms.centrality.pagerank import Variant, check_walk
+from sqlgraph.algorithms.centrality.pagerank import Variant, check_walk, require_restarts
 from sqlgraph.algorithms.centrality.pagerank_steps import ClientWalk, shortcuts
 from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
 from sqlgraph.engines.interface import Engine, HeldGraph
@@ -60,6 +60,7 @@ def personalized_pagerank(
         [(1, 1, 0.54), (1, 2, 0.0), (2, 1, 0.46), (2, 2, 1.0)]
     """
     check_walk(damping, iterations, tol, max_iter, variant)
+    require_restarts(damping, variant)
     run = start_rows(g, "personalized_pagerank", [*BY_SOURCE, (output, T.DoubleType())], weight, resumes=True)
     starts = run.sources(sources)
     rule = starts, float(damping), variant == "standard"

@@ -12,7 +12,7 @@ from sqlgraph.algorithms.learning.dice import thrown, with_luck
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start_rows
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.sources import Ids
-from sqlgraph.errors import require_choice, require_count, require_seed
+from sqlgraph.errors import require_between, require_choice, require_count, require_seed
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph, tables_of
@@ -29,6 +29,7 @@ def random_walks(
     *,
     sources: Ids | None = None,
     direction: Direction = "out",
+    restart: float = 0.0,
     output: str = "walk",
 ) -> DataFrame:
     """Walk from each vertex along edges that are chosen at random.
@@ -44,6 +45,7 @@ def random_walks(
         seed: Another gives other walks.
         sources: The ids to start from, as a list or a table. By default all.
         direction: Follow edges "out", or "in" against their direction, or "either" way.
+        restart: The chance that a step jumps back to the walk's start. If it is above 0, a dead end does too.
         output: The name of the result column.
 
     Returns:
@@ -57,6 +59,7 @@ def random_walks(
     require_count("length", length, 0)
     require_count("walks", walks, 1)
     require_seed(seed)
+    require_between("restart", restart, 0, 1)
     require_choice("direction", direction, get_args(Direction))
     columns = [("id", ID_TYPE), ("number", T.LongType()), (output, T.ArrayType(tables_of(g).id_type))]
     run = start_rows(g, "random_walks", columns, weight)
@@ -73,9 +76,12 @@ def random_walks(
             step("walks/start", vertices=vertices, sources=chosen, walks=int(walks)), "moving"
         )
         while state.marked_rows and (hop := engine.progress.steps) != length:
-            walkers = thrown(state, ["id", "number", "here", "walk"], {"chance": f"number * 1000003 + {hop}"})
+            salts = {"chance": f"number * 1000003 + {hop}", "fate": f"number * 1000003 + {hop} + 2147483648"}
+            walkers = thrown(state, ["id", "number", "here", "walk"], salts)
             state = engine.advance(
-                state, step("walks/step", walkers=walkers, draws=draws, choices=choices), "moving"
+                state,
+                step("walks/step", walkers=walkers, draws=draws, choices=choices, restart=float(restart)),
+                "moving",
             )
             engine.report(state.marked_rows)
         return state.select("id", "number", "walk")

@@ -49,6 +49,7 @@ def svd_plus_plus(
     regularization: float = 5.0,
     seed: int = 0,
     *,
+    bias_regularization: float | None = None,
     output: str = "svd",
 ) -> DataFrame:
     """Learn factors and biases from edges that lead from a user to an item, for predict_ratings.
@@ -63,6 +64,7 @@ def svd_plus_plus(
         iterations: The number of steps.
         regularization: How hard factors and biases are pulled to 0, as a number of ratings.
         seed: Chooses the first factors.
+        bias_regularization: Another regularization for the biases alone.
         output: The name of the result column.
 
     Returns:
@@ -79,6 +81,8 @@ def svd_plus_plus(
     require_count("rank", rank, 1)
     require_count("iterations", iterations, 0)
     require_between("regularization", regularization, 0, sys.float_info.max)
+    for_biases = regularization if bias_regularization is None else bias_regularization
+    require_between("bias_regularization", for_biases, 0, sys.float_info.max)
     require_seed(seed)
     ratings = Weight(tables_of(g), rating, "rating", signed=True)
     with (
@@ -94,7 +98,13 @@ def svd_plus_plus(
         if graph.weights is None or not len(graph.weights):
             return run.vertex_result(run.reader.ids().select("id", F.lit(None).cast(_MODEL).alias(output)))
         model = Model(
-            graph.size, graph.src, graph.dst, graph.weights, int(rank), float(regularization), int(seed)
+            graph.size,
+            graph.src,
+            graph.dst,
+            graph.weights,
+            int(rank),
+            (float(regularization), float(for_biases)),
+            int(seed),
         )
         for _ in range(iterations):
             model.step()

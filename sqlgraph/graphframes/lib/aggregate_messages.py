@@ -1,7 +1,9 @@
 """The columns that `GraphFrame.aggregateMessages` offers its expressions."""
 
-from pyspark.sql import Column
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
+
+from sqlgraph.graphframes.tables import materialised
 
 
 class _Column:
@@ -19,3 +21,8 @@ class AggregateMessages:
     dst = _Column("dst")
     edge = _Column("edge")
     msg = _Column("MSG")
+
+    @staticmethod
+    def getCachedDataFrame(df: DataFrame) -> DataFrame:
+        """The same rows, computed now and without their lineage, so that a loop's plan does not grow."""
+        return materialised(df, {}, "getCachedDataFrame")

@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Any
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.errors import require_count
-from sqlgraph.expressions.checking import Expression, as_column
-from sqlgraph.graph import recipe_of
-from sqlgraph.graphframes.errors import BadValue
-from sqlgraph.graphframes.tables import Tables
-from sqlgraph.pregel.definition import Definition
-from sqlgraph.pregel.loop import pregel
-from sqlgraph.spark.names import column, unused_name
-from sqlgraph.triplets.messages import Messages
-
-_ACTIVE = "_pregel_is_active"
+from sqlgraph.errors import SqlGraphError, require_count
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.graphframes.errors import with_graphframes_errors
+from sqlgraph.graphframes.programs import Rounds
+from sqlgraph.graphframes.tables import HasTables
 
 
-class GraphFrame(Protocol):
-    @property
-    def _tables(self) -> Tables: ...
-
-
+@with_graphframes_errors
 class Pregel:
-    def __init__(self, graph: GraphFrame) -> None:
+    def __init__(self, graph: HasTables) -> None:
         self.graph = graph
         self._first: dict[str, Expression] = {}
         self._update: dict[str, Expression] = {}
         self._sent: dict[str, list[Expression]] = {"dst": [], "src": []}
-        self._settings: dict[str, Any] = {"iterations": 10, "first_active": "TRUE", "next_active": "TRUE"}
+        self._settings: dict[str, Any] = {"iterations": 10}
 
     def withVertexColumn(
         self, colName: str, initialExpr: Expression, updateAfterAggMsgsExpr: Expression
@@ -51,7 +41,7 @@ class Pregel:
         return self._set(agg=aggExpr)
 
     def setMaxIter(self, value: int) -> Pregel:
-        return self._set(iterations=value)
+        return self._set(iterations=int(value))
 
     def setEarlyStopping(self, value: bool) -> Pregel:
         return self._set(stops_when_silent=value)
@@ -84,24 +74,11 @@ class Pregel:
     required_dst_columns = required_edge_columns = required_src_columns
 
     def run(self) -> DataFrame:
-        settings, tables = self._settings, self.graph._tables
+        settings = dict(self._settings)
         if not (self._first and any(self._sent.values()) and "agg" in settings):
-            raise BadValue("Pregel needs withVertexColumn, sendMsgToDst or sendMsgToSrc, and aggMsgs.")
-        require_count("maxIter", settings["iterations"], 1)
-        edges, to_dst, to_src = self._one_message_an_edge(tables.inner_edges)
-        active = f"src.{_ACTIVE} OR dst.{_ACTIVE}" if settings.get("skips_inactive") else None
-        definition = Definition(
-            self._first | {_ACTIVE: settings["first_active"]},
-            Messages(to_dst, to_src, active),
-            settings["agg"],
-            self._update | {_ACTIVE: settings["next_active"]},
-            update_all=True,
-            until=f"count_if({_ACTIVE}) = 0" if settings.get("stops_when_inactive") else None,
-            stops_when_silent=settings.get("stops_when_silent") or None,
-        )
-        graph = tables.graph(tables.vertices, edges)
-        result = pregel(recipe_of(graph), graph.options, definition, settings["iterations"], None)
-        return result.select(*map(column, [*tables.vertices.columns, *self._first]))
+            raise SqlGraphError("Pregel needs withVertexColumn, sendMsgToDst or sendMsgToSrc, and aggMsgs.")
+        require_count("maxIter", iterations := settings.pop("iterations"), 1)
+        return Rounds(self.graph._tables, self._first, self._update, self._sent, **settings).run(iterations)
 
     @staticmethod
     def msg() -> Column:
@@ -122,19 +99,3 @@ class Pregel:
     def _set(self, **settings: Any) -> Pregel:
         self._settings |= settings
         return self
-
-    def _one_message_an_edge(
-        self, edges: DataFrame
-    ) -> tuple[DataFrame, Expression | None, Expression | None]:
-        """To send several messages one way, each edge is copied once for each."""
-        copies, copy = max(map(len, self._sent.values())), unused_name("_copy", edges.columns)
-
-        def chosen(messages: list[Expression]) -> Expression | None:
-            if copies == 1 or not messages:
-                return messages[0] if messages else None
-            return F.coalesce(
-                *[F.when(F.col("edge")[copy] == n, as_column(m, "A message")) for n, m in enumerate(messages)]
-            )
-
-        copied = edges if copies == 1 else edges.withColumn(copy, F.explode(F.lit(list(range(copies)))))
-        return copied, chosen(self._sent["dst"]), chosen(self._sent["src"])

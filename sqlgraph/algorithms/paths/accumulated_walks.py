@@ -1,0 +1,72 @@
+"""Following every walk from some vertices, with values that each step updates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from pyspark.sql import DataFrame
+from pyspark.sql import types as T
+
+from sqlgraph.algorithms.registry import ID_TYPE, start_rows
+from sqlgraph.engines.interface import Engine, HeldGraph, Kept
+from sqlgraph.expressions.checking import Expression
+from sqlgraph.expressions.queries import Join, Query, Selected
+from sqlgraph.expressions.select import Select, items_of
+from sqlgraph.expressions.terms import Ref
+from sqlgraph.graph import Graph
+
+STEP_COLUMNS = (
+    "src",
+    "dst",
+    "src_id",
+    "dst_id",
+    "src_attributes",
+    "dst_attributes",
+    "edge_attributes",
+    "hop",
+)
+"""What expressions read besides the values. `hop` counts the edges before this one."""
+
+
+def accumulated_walks(
+    g: Graph,
+    updates: Mapping[str, Expression],
+    max_hops: int,
+    may_pass: Expression,
+    is_found: Expression,
+    goes_on: Expression,
+) -> DataFrame:
+    """The values, `id` and `hop` after each step that `is_found`. The conditions read the values before it.
+
+    Vertices have `attributes`, `is_start`, and a struct of the `first` values. Edges have `edge_attributes`.
+    """
+    values = {name: Ref(name) for name in updates}
+
+    def steps(engine: Engine, graph: HeldGraph) -> Query:
+        vertices = engine.keep(
+            graph.vertices({name: Ref(name) for name in ("attributes", "is_start", "first")})
+        )
+        ends = vertices.select({"dst_id": "id", "dst_attributes": "attributes"})
+        walks = vertices.where("is_start").select(
+            "first.*", {"src_id": "id", "src_attributes": "attributes", "hop": "0"}
+        )
+        found: list[Query] = [walks.limit(0)]
+        for _ in range(max_hops):
+            joins = [Join(graph.edges, "inner", "src = src_id"), Join(ends, "inner", "dst = dst_id")]
+            after = {**updates, "src_id": "dst_id", "src_attributes": "dst_attributes", "hop": "hop + 1"}
+            items = items_of(after | {"_found": is_found, "_goes_on": goes_on})
+            longer: Kept = engine.keep(Selected(walks, Select((may_pass,), items), joins), "_goes_on")
+            found.append(longer.where("_found"))
+            engine.report(longer.marked_rows)
+            if not longer.marked_rows:
+                break
+            walks = longer.marked
+        first, *others = (each.select(values, {"id": "src_id"}, "hop") for each in found)
+        return first.union(*others)
+
+    columns = [*((name, T.NullType()) for name in updates), ("id", ID_TYPE), ("hop", T.IntegerType())]
+    # The values' types may change from step to step, so they cannot be checked for the embedded engine.
+    with start_rows(
+        g.with_options(engine="sql"), "aggregate_neighbors", columns, carry=["edge_attributes"]
+    ) as run:
+        return run.rows_result(run.compute(steps, total=max_hops, reads_ids=True))

@@ -1,0 +1,132 @@
+"""Running what GraphFrames' Pregel builder has collected."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql.types import NullType
+
+from sqlgraph.expressions.checking import Expression, Reads, as_column, checked_type
+from sqlgraph.expressions.columns import require_unused
+from sqlgraph.expressions.terms import as_text
+from sqlgraph.graph import recipe_of, tables_of
+from sqlgraph.graphframes.tables import Tables
+from sqlgraph.pregel.definition import Definition
+from sqlgraph.pregel.loop import pregel
+from sqlgraph.pregel.program import Program
+from sqlgraph.spark.names import column, quote, unused_name
+from sqlgraph.triplets.messages import Messages
+from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.types import nullable, wider
+
+_ACTIVE, _UPDATED = "_pregel_is_active", "_pregel_updated"
+_GRAPHFRAMES_MESSAGE = re.compile(r"\b_pregel_msg_\b")
+_DESTINATION_IN_A_COLUMN = re.compile(r"(?<![\w.])dst\b(?!(\.|\['?|, )id\b)")
+
+
+@dataclass
+class Rounds:
+    tables: Tables
+    first: dict[str, Expression]
+    update: dict[str, Expression]
+    sent: dict[str, list[Expression]]
+    agg: Expression
+    first_active: Expression = "TRUE"
+    next_active: Expression = "TRUE"
+    stops_when_silent: bool = False
+    stops_when_inactive: bool = False
+    skips_inactive: bool = False
+
+    def run(self, iterations: int) -> DataFrame:
+        """A column takes its update's type. While that cannot hold the old value, rounds run one by one."""
+        state = self._first_state()
+        edges, to_dst, to_src = self._one_message_an_edge(self.tables.inner_edges)
+        updates = {name: _reading_msg(e) for name, e in (self.update | {_ACTIVE: self.next_active}).items()}
+        spare = {name: unused_name(f"_pregel_{n}", state.columns) for n, name in enumerate(updates)}
+        ends = ("src", "dst") if self._reads_destination(state, edges) else ("src",)
+        active = " OR ".join(f"{end}.{_ACTIVE}" for end in ends) if self.skips_inactive else None
+        one_round = Definition(
+            {**dict.fromkeys(spare.values(), "NULL"), _UPDATED: "FALSE"},
+            Messages(to_dst, to_src, active),
+            _reading_msg(self.agg),
+            {**{spare[name]: update for name, update in updates.items()}, _UPDATED: "TRUE"},
+            update_all=True,
+            stops_when_silent=self.stops_when_silent or None,
+        )
+        while iterations and not self._keeps_its_types(state, edges, one_round, spare):
+            after, iterations = self._pregel(state, edges, one_round, 1), iterations - 1
+            if after.where(_UPDATED).isEmpty():
+                return state.drop(_ACTIVE)
+            state = after.select(*[column(spare.get(name, name)).alias(name) for name in state.columns])
+            iterations *= not (self.stops_when_inactive and state.where(_ACTIVE).isEmpty())
+        if iterations:
+            until = f"count_if({_ACTIVE}) = 0" if self.stops_when_inactive else None
+            rest = replace(
+                one_round, state={n: quote(spare[n]) for n in updates}, update=updates, until=until
+            )
+            state = self._pregel(
+                state.toDF(*[spare.get(n, n) for n in state.columns]), edges, rest, iterations
+            )
+        return state.select(*map(column, [*self.tables.vertices.columns, *self.first]))
+
+    def _first_state(self) -> DataFrame:
+        """Each first value may read the user's own DataFrame, and the values before it."""
+        state, first = self.tables.vertices, self.first | {_ACTIVE: self.first_active}
+        require_unused(first, state.columns, "Give withVertexColumn another.", state.sparkSession)
+        for name, value in first.items():
+            checked_type(state, value, f"The initial value of {name!r}")
+            state = state.select("*", as_column(value, name).alias(name))
+        return state
+
+    def _keeps_its_types(
+        self, state: DataFrame, edges: DataFrame, one_round: Definition, spare: dict[str, str]
+    ) -> bool:
+        tables = tables_of(self.tables.graph(state, edges))
+        after, before = Program(tables.vertices, tables.edges, one_round).queries.types, schema_of(state)
+        pairs = ((before[name].dataType, after[new]) for name, new in spare.items())
+        return all(
+            isinstance(new, NullType) or wider(old, new, "value") == nullable(new) for old, new in pairs
+        )
+
+    def _pregel(
+        self, state: DataFrame, edges: DataFrame, definition: Definition, iterations: int
+    ) -> DataFrame:
+        graph = self.tables.graph(state, edges)
+        return pregel(recipe_of(graph), graph.options, definition, iterations, None)
+
+    def _reads_destination(self, state: DataFrame, edges: DataFrame) -> bool:
+        """Whether a message reads more than its id. Only then does an active one make an edge send."""
+        every = Reads.everything(state.columns, edges.columns)
+        messages = [*self.sent["dst"], *self.sent["src"]]
+        return any(
+            "dst" in every.narrowed([text]).joined_ends
+            if isinstance(text, str)
+            else _DESTINATION_IN_A_COLUMN.search(repr(text))
+            for text in map(as_text, messages)
+        )
+
+    def _one_message_an_edge(
+        self, edges: DataFrame
+    ) -> tuple[DataFrame, Expression | None, Expression | None]:
+        """To send several messages one way, each edge is copied once for each."""
+        copies, copy = max(map(len, self.sent.values())), unused_name("_copy", edges.columns)
+
+        def chosen(messages: list[Expression]) -> Expression | None:
+            if copies == 1 or not messages:
+                return messages[0] if messages else None
+            return F.coalesce(
+                *[F.when(F.col("edge")[copy] == n, as_column(m, "A message")) for n, m in enumerate(messages)]
+            )
+
+        copied = edges if copies == 1 else edges.withColumn(copy, F.explode(F.lit(list(range(copies)))))
+        return copied, chosen(self.sent["dst"]), chosen(self.sent["src"])
+
+
+def _reading_msg(expression: Expression) -> Expression:
+    """GraphFrames' own name for the message works too."""
+    text = as_text(expression)
+    is_named = isinstance(text, str) and _GRAPHFRAMES_MESSAGE.search(text)
+    return _GRAPHFRAMES_MESSAGE.sub("msg", text) if is_named else expression

@@ -36,6 +36,7 @@ from sqlgraph.algorithms import (
     triangle_count,
 )
 from sqlgraph.errors import DataWarning, NotConvergedWarning, SqlGraphError
+from sqlgraph.files.graphs import read_graph
 from sqlgraph.files.read import read_edges
 from sqlgraph.generators import grid_graph, log_normal_graph, rmat_graph, star_graph
 from sqlgraph.graph import Graph
@@ -97,6 +98,7 @@ __all__ = [
     "property_graph",
     "random_walks",
     "read_edges",
+    "read_graph",
     "render_pregel",
     "render_template",
     "rmat_graph",

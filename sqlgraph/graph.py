@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import copy
+import inspect
+import os
+import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.caching.cache import GraphCache, checked_level
 from sqlgraph.caching.recipe import Ingredient, Recipe
-from sqlgraph.errors import SqlGraphError
+from sqlgraph.errors import SqlGraphError, did_you_mean
 from sqlgraph.expressions.checking import Expression, gathered
 from sqlgraph.operators import graphs as operators
 from sqlgraph.operators import summaries
@@ -24,7 +28,7 @@ from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.loop import pregel
 from sqlgraph.spark.failures import explained
 from sqlgraph.tables import views
-from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, session_for
+from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, matrix_tables, session_for
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.kinds import KeyNames, combined
 from sqlgraph.tables.parents import parent_edges, with_whole_parents
@@ -34,6 +38,7 @@ from sqlgraph.tables.standard import GraphTables, Readings
 from sqlgraph.triplets.join import all_triplets, needed_triplets
 from sqlgraph.triplets.messages import Messages, aggregate_messages
 from sqlgraph.triplets.query import TripletQuery
+from sqlgraph.writing.graphs import Format, write_graph
 
 
 class Graph:
@@ -82,7 +87,13 @@ class Graph:
         validate: bool = True,
         spark: SparkSession | None = None,
     ) -> Graph:
-        """The graph whose vertices are the edges' endpoints, each with the properties in `default`."""
+        """The graph whose vertices are the edges' endpoints, each with the properties in `default`.
+
+        The keys may also be called source and target, or from and to. A SciPy sparse matrix gives a vertex
+        for each row, and an edge with a `weight` for each entry.
+        """
+        if (tables := matrix_tables(edges)) is not None:
+            return cls(*tables, default=default, validate=validate, spark=spark)
         return cls(None, edges, "id", src, dst, edge_id, default, validate, spark=spark)
 
     @classmethod
@@ -415,6 +426,28 @@ class Graph:
             cache.release()
         return self
 
+    def write(
+        self, path: str | os.PathLike[str], *, format: Format | None = None, overwrite: bool = False
+    ) -> None:
+        """Save the graph, for `sg.read_graph` or for another tool.
+
+        Args:
+            path: A folder on any storage that Spark writes, which gets Parquet tables. Or a file of this
+                machine that ends with .graphml, .gexf or .json.
+            format: "sqlgraph", "graphml", "gexf" or "json", whatever the name. Or "neo4j", a folder of CSVs.
+            overwrite: Replace what an earlier `write` left there.
+        """
+        write_graph(self._tables, path, format, overwrite)
+
+    if not TYPE_CHECKING:  # Or type checkers would accept any attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            snake = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower().replace("page_rank", "pagerank")
+            function = getattr(sys.modules["sqlgraph"], snake, None)
+            is_function = inspect.isfunction(function) and not name.startswith("_")
+            hint = f" Call sg.{snake}(g, ...)." if is_function else did_you_mean(snake, dir(type(self)))
+            raise AttributeError(f"A Graph has no {name!r}.{hint}")
+
     def __repr__(self) -> str:
         def columns(df: DataFrame) -> str:
             return ", ".join(f"{name}: {data_type}" for name, data_type in df.dtypes)
@@ -478,6 +511,10 @@ def tables_of(graph: Graph) -> GraphTables:
 def recipe_of(graph: Graph) -> Recipe:
     """For algorithms, which read a graph through a `Run` and check its keys there."""
     if not isinstance(graph, Graph):
+        if type(graph).__module__.startswith("networkx."):
+            raise SqlGraphError(
+                "Expected a sqlgraph Graph, not NetworkX's. Convert it with sg.from_networkx."
+            )
         raise SqlGraphError(
             f"Expected a sqlgraph Graph, not a {type(graph).__name__}. Build one with Graph.from_edges."
         )

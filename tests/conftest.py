@@ -37,6 +37,8 @@ _LEFT_TO_THE_SLOW_SUITE = {
     "values",
     "test_cli.py",
     "test_commit_logs.py",
+    "test_graph_files.py",
+    "test_writing.py",
     "test_entities.py",
     "test_examples.py",
     "test_hierarchies.py",

@@ -1,4 +1,6 @@
 import csv
+import io
+import re
 import sys
 from pathlib import Path
 
@@ -237,3 +239,43 @@ def test_the_org_chart(run):
     examples = Path(__file__).parent.parent / "examples"
     _, out, _ = run(["run", str(examples / "org_chart.sql"), "--table", f"staff={examples / 'staff.csv'}"])
     assert out.splitlines()[1:3] == ["Ada,0,6,775", "Ada > Bo,1,4,405"]
+
+
+def test_version(run):
+    assert run("--version") == (0, f"sqlgraph {sg.__version__}\n", "")
+
+
+def test_a_mistyped_path_is_refused_before_spark_is_asked(run, monkeypatch):
+    monkeypatch.delenv("SPARK_HOME", raising=False)
+    monkeypatch.setattr(sg, "read_graph", None)
+    assert run("pagerank edge.txt") == (
+        1,
+        "",
+        "sqlgraph: error: edge.txt does not exist. Did you mean 'edges.txt'?\n",
+    )
+
+
+def test_standard_input_and_the_top_rows(run, monkeypatch):
+    def given(text):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text)))
+
+    given(b"*Vertices 4\n*Arcs\n1 2\n3 2\n")
+    assert run("connected-components - --top 1") == (0, "component,vertices\n1,3\n", "")
+    given(b"1 2\n1 3\n")
+    assert run("pagerank - --undirected --top 1")[1].startswith("id,pagerank\n1,0.4864")
+    given(b"src,dst\n1,2\n2,NA\n")
+    assert re.fullmatch(
+        r"sqlgraph: warning: standard input, line 3: .* --missing='NA'.\n", run("describe -")[2]
+    )
+    given(b"src,dst\n1,2\n2,NA\n")
+    assert run("connected-components - --missing=NA") == (0, "id,component\n1,1\n2,1\n", "")
+
+
+def test_convert_describe_and_draw(run, tmp_path):
+    assert run("convert edges.txt saved") == run("convert saved g.graphml") == (0, "", "")
+    assert sorted(nx.read_graphml(tmp_path / "g.graphml", int).edges) == [(2, 1), (3, 2), (9, 8)]
+    (row,) = csv.DictReader(run("describe g.graphml")[1].splitlines())
+    assert (row["vertices"], row["edges"], row["max_degree"]) == ("5", "3", "2")
+    assert "max_degree" in run("describe saved", terminal=True)[1]
+    assert run("draw saved g.svg --around 9 --color component") == (0, "", "")
+    assert "2 of 5 vertices" in (tmp_path / "g.svg").read_text()

@@ -40,7 +40,7 @@ def check(text, name, **names):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, monkeypatch, spark):
     monkeypatch.chdir(ROOT)
-    check("\n".join(blocks(page, "pycon")), page.name, spark=spark)
+    check("\n".join(blocks(page, "pycon")), page.name, spark=spark, sg=sg)
     if page.name == "README.md":
         (query,) = blocks(page, "sql")
         assert [name for (name,) in sg.sql(query).collect()] == [query.split("--")[1].strip()]
@@ -66,7 +66,7 @@ def test_command(line, tmp_path, monkeypatch, capsys):
     with pytest.raises(SystemExit) as ended:
         main(shlex.split(line)[1:])
     assert ended.value.code == 0
-    assert capsys.readouterr().out or (tmp_path / line.split(" -o ")[1]).stat().st_size
+    assert capsys.readouterr().out or any(file.stat().st_size for file in tmp_path.glob("*.*"))
 
 
 def test_links_lead_somewhere():

@@ -4,13 +4,16 @@ import logging
 import re
 import sys
 import warnings
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
 import sqlgraph as sg
 from sqlgraph.algorithms.registry import ALGORITHMS
-from sqlgraph.cli import sql
+from sqlgraph.cli import graphs, sql
 from sqlgraph.cli.algorithms import algorithm_command
+from sqlgraph.cli.inputs import without_spool
 from sqlgraph.cli.shared import flag
 from sqlgraph.pictures.display import printable
 
@@ -28,6 +31,8 @@ def _with_flags(message: str) -> str:
             return flag(name)
         if value == "True or False":
             return f"{flag(name)} or {flag('no_' + name)}"
+        if name == "missing" and value:
+            return f"--missing={value[1:-1]}"
         return " ".join([flag(name), ",".join(re.findall(r"\w+", value))]).rstrip()
 
     value = r"True or False|True|'\w+'|\[[^]]*\]|\d+|"
@@ -35,7 +40,7 @@ def _with_flags(message: str) -> str:
 
 
 def _report(kind: str, message: object) -> None:
-    print(f"sqlgraph: {kind}: {printable(_with_flags(str(message)))}", file=sys.stderr)
+    print(f"sqlgraph: {kind}: {printable(_with_flags(without_spool(str(message))))}", file=sys.stderr)
 
 
 def _is_not_py4js(record: logging.LogRecord) -> bool:
@@ -52,12 +57,27 @@ def _require_text(arguments: list[str]) -> None:
             )
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"sqlgraph {sg.__version__}")
+        raise typer.Exit
+
+
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
 def main(arguments: list[str] | None = None) -> None:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help="Graph algorithms and graph SQL on files, with Spark.")(lambda: None)
+    app.callback(help="Graph algorithms and graph SQL on files, with Spark.")(_before_any_command)
     for algorithm in ALGORITHMS:
         app.command(algorithm.function.__name__.replace("_", "-"))(algorithm_command(algorithm))
-    for command in (sql.run, sql.sql, sql.render, sql.templates):
+    others: list[Callable[..., None]] = [*graphs.COMMANDS, sql.run, sql.sql, sql.render, sql.templates]
+    for command in others:
         app.command()(command)
     if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")

@@ -66,7 +66,7 @@ def arguments_from(
         if (path := own.get(name + _IN_A_FILE)) is not None:
             value = read(name, path)
         elif value is not None and takes_table(hint):
-            value = _ids(value, id_type) if id_type and takes_list(hint) else read(name, value)
+            value = typed_ids(value, id_type) if id_type and takes_list(hint) else read(name, value)
         elif value is not None and _renames(hint):
             value = pairs(value, f"{flag(name)} OLD=NEW")
         arguments[name] = value
@@ -96,7 +96,7 @@ def _option_type(hint: Any) -> Any:
     return next((kind for kind in (bool, int, float) if kind in (hint, *typing.get_args(hint))), str) | None
 
 
-def _ids(texts: list[str], id_type: T.DataType) -> list[Any]:
+def typed_ids(texts: list[str], id_type: T.DataType) -> list[Any]:
     try:
         return list(pa.array(texts).cast(to_arrow_type(id_type)).to_pylist())
     except pa.ArrowException as error:

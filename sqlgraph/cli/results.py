@@ -9,12 +9,13 @@ from pyspark.sql.types import NumericType
 import sqlgraph as sg
 from sqlgraph.algorithms.registry import Algorithm
 from sqlgraph.cli.shared import deliver
-from sqlgraph.files.write import check_destination, write_file
-from sqlgraph.pictures.draw import require_drawing
-from sqlgraph.pictures.terminal import show_rows, show_summary
+from sqlgraph.errors import require_count
+from sqlgraph.pictures.draw import check_picture, require_drawing
+from sqlgraph.pictures.terminal import show_rows, show_summary, top_rows
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column
 from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.writing.local import check_destination, write_file
 
 _SORTED_BY: dict[tuple[str, ...], list[str]] = {
     ("id", "source"): ["source", "id"],
@@ -30,10 +31,12 @@ class Destinations:
     overwrite: bool
     draw: Path | None = None
     label: str | None = None
+    top: int | None = None
 
     def __post_init__(self) -> None:
+        require_count("--top", self.top, 1, optional=True)
         if self.draw is not None:
-            check_destination(self.draw, self.overwrite, [".html"])
+            check_picture(self.draw, self.overwrite)
             require_drawing()
         if self.vertex_output is not None:
             check_destination(self.vertex_output, self.overwrite)
@@ -50,17 +53,17 @@ class Destinations:
         if self.draw is not None and graph is not None:
             self._picture(graph, result, algorithm).save(self.draw, overwrite=self.overwrite)
         if algorithm.shape == "vertices":
-            deliver(
-                result.orderBy("id"), self.output, self.overwrite, lambda: self._sum_up(algorithm, result)
-            )
+            rows = top_rows(result, algorithm.groups, self.top) if self.top else result.orderBy("id")
+            deliver(rows, self.output, self.overwrite, lambda: self._sum_up(algorithm, result))
             return
         keys = _SORTED_BY.get(tuple(result.columns[:2]), result.columns[:1])
         rows = result.orderBy(*map(column, keys))
-        deliver(rows, self.output, self.overwrite, lambda: show_rows(rows))
+        rows = rows.limit(self.top) if self.top else rows
+        deliver(rows, self.output, self.overwrite, lambda: show_rows(rows, self.top))
 
     def _sum_up(self, algorithm: Algorithm, result: DataFrame) -> None:
-        show_summary(result, algorithm.groups)
-        if self.output is None:
+        show_summary(result, algorithm.groups, self.top)
+        if self.output is None and not self.top:
             print("For every row, use a pipe or -o FILE.")
 
     def _picture(self, graph: sg.Graph, result: DataFrame, algorithm: Algorithm) -> sg.Picture:

@@ -10,11 +10,11 @@ import typer
 from pyspark.sql import DataFrame
 
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.files.write import check_destination, write_csv, write_file
 from sqlgraph.options import Options, changed
 from sqlgraph.pictures.display import printable
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.transfer.arrow import to_arrow
+from sqlgraph.writing.local import check_destination, write_csv, write_file
 
 
 def option(panel: str, text: str, *flags: str) -> Any:
@@ -22,6 +22,9 @@ def option(panel: str, text: str, *flags: str) -> Any:
 
 
 Encoding = Annotated[str | None, option("Input", "Such as cp1252. The default is UTF-8.")]
+Missing = Annotated[
+    list[str] | None, option("Input", "A text that stands for no value, such as NA. Repeat it.")
+]
 Engine = Annotated[str, option("Spark", "auto, sql or local.")]
 Master = Annotated[str | None, option("Spark", "A Spark master. The default is this machine.")]
 Remote = Annotated[str | None, option("Spark", "A Spark Connect address, sc://host:port.")]

@@ -10,11 +10,13 @@ import typer
 from pyspark.sql import DataFrame, SparkSession
 
 import sqlgraph as sg
+from sqlgraph.cli.inputs import found_file
 from sqlgraph.cli.shared import (
     CheckpointDir,
     Encoding,
     Engine,
     Master,
+    Missing,
     Output,
     Overwrite,
     Remote,
@@ -52,6 +54,7 @@ def _running(metavar: str, about: str, load: Callable[[str], Template]) -> Calla
         params: Params = None,
         columns: Columns = None,
         encoding: Encoding = None,
+        missing: Missing = None,
         engine: Engine = "auto",
         master: Master = None,
         remote: Remote = None,
@@ -67,7 +70,7 @@ def _running(metavar: str, about: str, load: Callable[[str], Template]) -> Calla
         for name, text in pairs(params, "--param KEY=VALUE").items():
             args[name] = known.get(name, Parameter(name, False)).parsed(text)
         bound = template.bound((), args)
-        spark = _session_with_tables(master, remote, paths, columns, encoding)
+        spark = _session_with_tables(master, remote, paths, columns, encoding, missing)
         result = sg.sql(template.source.text, bound, options, spark=spark)
         if result.columns:
             deliver(result, output, overwrite, lambda: None if output else show_rows(result))
@@ -157,13 +160,15 @@ def _session_with_tables(
     paths: dict[str, str],
     columns: list[str] | None,
     encoding: str | None,
+    missing: list[str] | None = None,
 ) -> SparkSession:
     named = {name: names(text) or [] for name, text in pairs(columns, "--columns NAME=a,b,c").items()}
     for name in named.keys() - paths.keys():
         raise sg.SqlGraphError(f"--columns names {name!r}, which no --table gives.")
+    paths = {name: found_file(path, master, remote) for name, path in paths.items()}
     spark = start_session(master, remote) if master or remote else default_session()
     try:
-        tables = read_tables(paths, named, encoding, spark)
+        tables = read_tables(paths, named, encoding, spark, missing)
     except sg.SqlGraphError as error:  # Here that option also names its table.
         raise sg.SqlGraphError(
             re.sub(r"columns=\[[^]]*\]", "--columns NAME=src,dst,weight", str(error))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import dataclasses
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,6 +11,9 @@ from dataclasses import dataclass
 
 from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.columns import find_column, matching, require_unused
+from sqlgraph.files.dialects import Dialect, of_comment, of_header
+from sqlgraph.files.formats import graph_format, why_unread
+from sqlgraph.tables.keys import USUAL_ENDS
 
 SAMPLE_LINES = 1000
 WHITESPACE = " "
@@ -30,11 +34,16 @@ SPACED_FIELD = r'"(?:[^"]|"")*"(?!\S)|\S+'
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _MOST_TITLE_LINES = 10
-_USUAL_KEYS = [{"id": name} for name in ("id", "vertex", "node", "vertex_id", "node_id", "nodeid")] + [
-    {"src": src + suffix, "dst": dst + suffix}
-    for suffix in ("", "_id", "id", "nodeid")
-    for src, dst in (("src", "dst"), ("source", "target"), ("from", "to"), ("source", "destination"))
-]
+_USUAL_KEYS = [
+    {"id": name} for name in ("id", "vertex", "node", "vertex_id", "node_id", "nodeid")
+] + USUAL_ENDS
+# Such as protein1 and protein2, or user_id and friend_id.
+_A_PAIR_OF_NAMES = re.compile(
+    r"(?P<stem>\w*(_|id|name|node|vertex|protein|gene|drug|user|person|author|actor|item|entity|word|city))"
+    r"(1\n(?P=stem)2|a\n(?P=stem)b|x\n(?P=stem)y)|\w+_(id|name)\n\w+_(id|name)"
+    r"|parent\nchild|child\nparent|head\ntail|start\nend|origin\ndestination|sender\n(receiver|recipient)",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -49,13 +58,22 @@ class Request:
     delimiter: str | None = None
     encoding: str | None = None
     is_vertex_file: bool = False
+    missing: Sequence[str] = ()
 
     def option(self, name: str) -> str:
         """What the option for this file's columns or header is called."""
         return f"vertex_{name}" if self.is_vertex_file else name
 
     def error(self, problem: str, line: int | None = None) -> SqlGraphError:
-        return SqlGraphError(f"{self.path}{'' if line is None else f', line {line}'}: {problem}")
+        return SqlGraphError(f"{self.place(line)}: {problem}")
+
+    def place(self, line: int | None = None) -> str:
+        return self.path if line is None else f"{self.path}, line {line}"
+
+    @property
+    def names_columns(self) -> bool:
+        """Then the user's reading of the header stands."""
+        return bool(self.columns) or any(self.keys.values()) or not self.keys
 
 
 @dataclass(frozen=True)
@@ -68,6 +86,7 @@ class Layout:
     """How many lines precede the data."""
     doubtful: str | None = None
     """Matches the comments that could as well be data, as `#spark #python` among hashtags."""
+    dialect: Dialect = dataclasses.field(default_factory=Dialect)
 
     @property
     def decimal_commas(self) -> bool:
@@ -85,13 +104,21 @@ class Layout:
 
 
 def detect_layout(lines: Sequence[str], request: Request) -> Layout:
-    if lines and lines[0].startswith("%%MatrixMarket"):
-        raise request.error("Matrix Market is not an edge list. Load it with scipy.io.mmread.")
+    start = "\n".join(lines)
+    if name := graph_format(start):
+        raise request.error(f"this is {name}. Give read_graph this one file, and no options for its columns.")
+    if problem := why_unread(start.encode()):
+        raise request.error(problem)
+    dialect = of_comment(lines[0] if lines and "src" in request.keys else "")
     delimiter = request.delimiter or _delimiter([line for line in lines if _is_content(line)], request)
     rows = _rows(lines, delimiter, request)
     at = _header_position(rows, delimiter, request)
     if at is not None:
         skip, names = rows[at][0], [name or f"_c{i}" for i, name in enumerate(_header_names(rows[at][1]))]
+        if not request.names_columns and (own := of_header(names, request.keys, delimiter)).names:
+            dialect, names = own, list(own.names)
+    elif rows and len(rows[0][1]) <= len(dialect.names):
+        skip, names = rows[0][0] - 1, list(dialect.names[: max(len(rows[0][1]), 2)])
     elif rows:
         skip, names = rows[0][0] - 1, _names_without_header(*rows[0], request)
     else:
@@ -107,7 +134,7 @@ def detect_layout(lines: Sequence[str], request: Request) -> Layout:
         for number, line in enumerate(lines[:skip], 1):
             if re.match(doubtful, line) and not _is_header(line.split(), request):
                 raise request.error(COMMENT_OR_DATA, number)
-    return Layout(delimiter, names, find_keys(names, request), skip, doubtful)
+    return Layout(delimiter, names, find_keys(names, request), skip, doubtful, dialect)
 
 
 def spaced_fields(line: str) -> list[str]:
@@ -263,6 +290,8 @@ def _known_header(rows: list[tuple[int, list[str]]], request: Request) -> int | 
 def _header_position(rows: list[tuple[int, list[str]]], delimiter: str, request: Request) -> int | None:
     if request.header is False or not rows:
         return None
+    if of_header(rows[0][1], request.keys, delimiter).names:
+        return 0
     if (at := _known_header(rows, request)) is not None:
         return at
     (line, first), rest = rows[0], [fields for _, fields in rows[1:]]
@@ -279,7 +308,7 @@ def _header_position(rows: list[tuple[int, list[str]]], delimiter: str, request:
             return 0
     elif is_csv and any(numeric) and (all(numeric) or len(first) > len(request.keys)):
         return 0
-    elif not any(numeric) and (not is_csv or request.columns):
+    elif not any(numeric) and (not is_csv or request.columns) and not _look_like_names(first, rest):
         return None
     remedy = f"Say which, with {request.option('header')}=True or False."
     raise request.error(
@@ -287,6 +316,14 @@ def _header_position(rows: list[tuple[int, list[str]]], delimiter: str, request:
         + (remedy if request.keys else "Give columns=: a first line with those names is a header."),
         line,
     )
+
+
+def _look_like_names(first: list[str], rest: list[list[str]]) -> bool:
+    """Not so user1 and user2 above user3."""
+    if len(first) < 2 or not _A_PAIR_OF_NAMES.fullmatch(f"{first[0]}\n{first[1]}"):
+        return False
+    starts = (first[0][:-1], first[1][:-1])
+    return not any(value.startswith(starts) for values in rest for value in values[:2])
 
 
 def _names_without_header(line: int, fields: list[str], request: Request) -> list[str]:
@@ -297,6 +334,7 @@ def _names_without_header(line: int, fields: list[str], request: Request) -> lis
     example = ["id", "name"] if "id" in request.keys else ["src", "dst", "weight"]
     raise request.error(
         f"there are {len(fields)} columns and no header, so their meaning is unknown. "
-        f"Name them, as in {request.option('columns')}={example}.",
+        f"Name them, as in {request.option('columns')}={example}. "
+        f"If this line is a header after all, add {request.option('header')}=True.",
         line,
     )

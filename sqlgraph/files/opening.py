@@ -122,10 +122,18 @@ def _with_spark(spark: SparkSession, source: Source, request: Request, is_parque
     return SparkJson(lines) if is_json("\n".join(lines.sample), request) else SparkText(lines)
 
 
+def local_path(path: str) -> Path | None:
+    """None unless this machine has it."""
+    return Path(path) if os.path.exists(path := _expanded(path)) else None  # noqa: PTH110 - Path.exists may raise.
+
+
+def _expanded(path: str) -> str:
+    return os.path.expanduser(path)  # noqa: PTH111 - Path.expanduser raises for an unknown user.
+
+
 def _local_files(request: Request) -> tuple[Path | None, list[Path]]:
     """The file or folder of this machine that the path names, if any, and the files in it or in the glob."""
-    path = os.path.expanduser(request.path)  # noqa: PTH111 - Path.expanduser raises for an unknown user.
-    root = Path(path) if os.path.exists(path) else None  # noqa: PTH110 - Path.exists raises for a long name.
+    path, root = _expanded(request.path), local_path(request.path)
     if root is not None and not root.is_dir():
         return root, [root]
 

@@ -29,6 +29,8 @@ class Parquet:
         self._df, self._request = df, request
         if request.columns:
             raise request.error(f"Parquet names its own columns. Leave out {request.option('columns')}=.")
+        if request.missing:
+            raise request.error("Parquet has its own NULLs. Leave out missing=.")
         self.keys = find_keys(df.columns, request)
 
     def allows_integer_ids(self) -> bool:

@@ -5,20 +5,28 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
 from typing import Any, Literal, get_args
 
+import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
 
-from sqlgraph.errors import SqlGraphError, require_choice, require_count
+from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag
+from sqlgraph.expressions.columns import matching
+from sqlgraph.files.client.files import ClientFiles
+from sqlgraph.files.dialects import Dialect
+from sqlgraph.files.documents.reading import document_tables
+from sqlgraph.files.doubts import TextTable, mixes_whole_forms, warn_if_strangers, warn_of_doubts
 from sqlgraph.files.layout import Request
-from sqlgraph.files.opening import Opened, Reader, opened
+from sqlgraph.files.opening import Opened, Reader, local_path, opened
 from sqlgraph.files.parquet import Parquet
+from sqlgraph.files.rows import Rows, Search, rows_of
+from sqlgraph.files.spark.delimited import SparkText
 from sqlgraph.graph import Graph
 from sqlgraph.spark.failures import explained
-from sqlgraph.spark.names import column
 from sqlgraph.spark.session import default_session
-from sqlgraph.tables.inputs import Table, as_input
+from sqlgraph.tables.inputs import as_input
 
 IdType = Literal["bigint", "int", "string"]
 
@@ -42,6 +50,8 @@ def read_edges(
     vertex_columns: Sequence[str] | None = None,
     vertex_header: bool | None = None,
     default: Mapping[str, Any] | None = None,
+    directed: bool | None = None,
+    missing: Sequence[str] | None = None,
     reader: Reader = "auto",
     spark: SparkSession | None = None,
 ) -> Graph:
@@ -60,43 +70,59 @@ def read_edges(
         encoding: By default what a byte-order mark says, or UTF-8, or else Windows-1252 if the text suits it.
         vertices: A file of vertices. `id`, `vertex_columns` and `vertex_header` describe it.
         default: As in `Graph`.
+        directed: True takes each edge as listed, and False adds its reverse. By default the file decides.
+        missing: Texts that stand for no value, such as "NA". A row that has one as a key is dropped.
         reader: Who parses the files. "auto" takes the client for files of modest size on this machine.
         spark: By default the active SparkSession, else a new one.
     """
     _check_arguments(reader, id_type, delimiter, encoding)
     require_count("partitions", partitions, 1, optional=True)
+    if directed is not None:
+        require_flag("directed", directed)
 
     def session() -> SparkSession:  # On demand: a fault in a small file is found before Spark starts.
         return spark or default_session()
 
-    requests = [Request(_path(path), {"src": src, "dst": dst}, _names(columns), header, delimiter, encoding)]
-    if vertices is not None:
-        requests.append(
-            Request(_path(vertices), {"id": id}, _names(vertex_columns), vertex_header, None, encoding, True)
+    marks, location = _missing(missing), checked_path(path)
+    request = Request(
+        location, {"src": src, "dst": dst}, _names(columns), header, delimiter, encoding, missing=marks
+    )
+    is_described = any([src, dst, columns, id_type, header is not None, delimiter, vertices, id, marks])
+    if not is_described and (whole := _whole_graph(request, directed)) is not None:
+        graph = Graph(*whole, default=default, spark=session())
+    else:
+        requests = [request]
+        if vertices is not None:
+            layout = _names(vertex_columns), vertex_header, None, encoding
+            requests.append(Request(checked_path(vertices), {"id": id}, *layout, True, marks))
+        files, tables = _read(requests, id_type, reader, session)
+        keys: dict[str, Any] = {key: name for file in files for key, name in file.keys.items()}
+        with explained(f"Could not read {location}"):
+            edges, *given = _as_declared(files, tables, directed)
+            for listed, its in zip(given, requests[1:], strict=True):
+                warn_if_strangers(edges, [keys["src"], keys["dst"]], listed, keys["id"], its.path)
+        graph = Graph(
+            given[0].table if given else None, edges.table, **keys, default=default, spark=session()
         )
-    files, (edges, *given) = _read(requests, id_type, reader, session)
-    if id_type is None and len({file.allows_integer_ids() for file in files}) > 1:
-        _log.warning(
-            "Not every id in %r is a plain whole number, so the ids of both files are text, and 1 differs "
-            "from 1.0 and 01. If that is meant, pass id_type='string' (--id-type string).",
-            requests[1 if files[0].allows_integer_ids() else 0].path,
-        )
-    keys: dict[str, Any] = {key: name for file in files for key, name in file.keys.items()}
-    graph = Graph(given[0] if given else None, edges, **keys, default=default, spark=session())
     graph = graph.canonical() if canonical else graph
     return graph if partitions is None else graph.partition_by("RandomVertexCut", partitions)
 
 
 def read_tables(
-    paths: Mapping[str, str], columns: Mapping[str, Sequence[str]], encoding: str | None, spark: SparkSession
+    paths: Mapping[str, str],
+    columns: Mapping[str, Sequence[str]],
+    encoding: str | None,
+    spark: SparkSession,
+    missing: Sequence[str] | None = None,
 ) -> dict[str, DataFrame]:
     """Files as tables, by name. Columns with the usual names of keys get one type in all of them."""
     requests = [
-        Request(_path(path), {}, columns.get(name), encoding=encoding) for name, path in paths.items()
+        Request(checked_path(path), {}, columns.get(name), encoding=encoding, missing=_missing(missing))
+        for name, path in paths.items()
     ]
     _, tables = _read(requests, None, "auto", lambda: spark)
     return {
-        name: as_input(table, f"rows of {paths[name]}", spark).df
+        name: as_input(table.table, f"rows of {paths[name]}", spark).df
         for name, table in zip(paths, tables, strict=True)
     }
 
@@ -110,28 +136,51 @@ def read_keyed_table(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    missing: Sequence[str] | None = None,
     reader: Reader = "auto",
     spark: SparkSession | None = None,
 ) -> DataFrame:
     """One file as a table. `keys` are the columns that hold ids, by the argument that names each."""
     _check_arguments(reader, id_type, delimiter, encoding)
-    request = Request(_path(path), dict(keys), columns, header, delimiter, encoding)
-    (file,), (table,) = _read([request], id_type, reader, lambda: spark or default_session())
-    rows = as_input(table, f"rows of {path}", spark or default_session()).df
-    if "parent" in file.keys and id_type is None and not file.allows_integer_ids():
-        return _with_whole_parents(rows, file.keys["id"], file.keys["parent"])
-    return rows
-
-
-def _with_whole_parents(rows: DataFrame, id: str, parent: str) -> DataFrame:
-    """Because a root has none, pandas writes the parent 1 as 1.0. As text, that would match no id."""
-    whole = "0|-?[1-9][0-9]{0,14}"
-    fits = column(id).rlike(f"^({whole})$") & F.coalesce(
-        column(parent).rlike(rf"^({whole})\.0$"), F.lit(True)
+    request = Request(
+        checked_path(path), dict(keys), columns, header, delimiter, encoding, missing=_missing(missing)
     )
-    if not rows.where(~fits).isEmpty():
-        return rows
-    return rows.withColumns({name: column(name).cast("double").cast("bigint") for name in (id, parent)})
+    _, (rows,) = _read([request], id_type, reader, lambda: spark or default_session())
+    return as_input(rows.table, f"rows of {path}", spark or default_session()).df
+
+
+def _whole_graph(request: Request, directed: bool | None) -> tuple[pa.Table, pa.Table] | None:
+    here = local_path(request.path)
+    if here is None or not here.is_file():  # A pipe can be read only once.
+        return None
+    try:
+        with here.open("rb") as file:
+            return document_tables(file, request, directed)
+    except OSError as error:
+        raise request.error(f"it cannot be read: {error.strerror}.") from error
+
+
+def _as_declared(files: Sequence[Opened], tables: list[Rows], directed: bool | None) -> list[Rows]:
+    """The edges and any vertices, with what the edges' file says about their direction and their ids."""
+    dialects = [file.dialect if isinstance(file, ClientFiles | SparkText) else Dialect() for file in files]
+    if len(set(dialects[0].spaces.values())) > 1:
+        for at, (file, dialect) in enumerate(zip(files, dialects, strict=True)):
+            for key, space in dialect.spaces.items():
+                tables[at] = tables[at].prefixed(file.keys[key], f"{space}:")
+    (edges, *others), ends = tables, (files[0].keys["src"], files[0].keys["dst"])
+    is_gephis = [end.lower() for end in ends] == ["source", "target"]
+    if directed is False or (directed is None and dialects[0].is_undirected):
+        edges = edges.both_ways(*ends)
+    elif directed is None and is_gephis and (name := matching("type", edges.text_columns())):
+        edges = edges.both_ways(*ends, Search(name, "(?i:undirected)"))
+    return [edges, *others]
+
+
+def _missing(missing: Sequence[str] | str | None) -> list[str]:
+    marks = [missing] if isinstance(missing, str) else missing or []
+    if not isinstance(marks, list | tuple) or not all(isinstance(mark, str) for mark in marks):
+        raise SqlGraphError(f"missing must be a list of texts, such as ['NA'], not {missing!r}.")
+    return list(marks)
 
 
 def _check_arguments(
@@ -150,16 +199,41 @@ def _check_arguments(
 
 def _read(
     requests: Sequence[Request], id_type: str | None, reader: Reader, session: Callable[[], SparkSession]
-) -> tuple[list[Opened], list[Table]]:
+) -> tuple[list[Opened], list[Rows]]:
     with explained(f"Could not read {' or '.join(request.path for request in requests)}"):
         files = [opened(request, reader, session) for request in requests]
         text_type = id_type or ("bigint" if all(file.allows_integer_ids() for file in files) else "string")
-        return files, [
-            file.typed(id_type) if isinstance(file, Parquet) else file.typed(text_type) for file in files
+        tables = [
+            rows_of(file.typed(id_type) if isinstance(file, Parquet) else file.typed(text_type))
+            for file in files
         ]
+        texts = {
+            at: TextTable(tables[at], list(file.keys.values()), file.place)
+            for at, file in enumerate(files)
+            if isinstance(file, ClientFiles | SparkText)
+        }
+        if id_type is None and text_type == "string":
+            if len(texts) == len(files) and mixes_whole_forms(list(texts.values())):
+                for at, text in texts.items():
+                    tables[at] = reduce(lambda rows, key: rows.without_fraction(key), text.keys, text.rows)
+                    texts[at] = replace(text, rows=tables[at])
+            elif len(requests) == 2 and requests[1].is_vertex_file:
+                _warn_of_mixed_ids(requests, files)
+        for text in texts.values():
+            warn_of_doubts(text)
+        return files, tables
 
 
-def _path(path: object) -> str:
+def _warn_of_mixed_ids(requests: Sequence[Request], files: Sequence[Opened]) -> None:
+    if any(file.allows_integer_ids() for file in files):
+        _log.warning(
+            "Not every id in %r is a plain whole number, so the ids of both files are text, and 1 differs "
+            "from 01. If that is meant, pass id_type='string' (--id-type string).",
+            requests[1 if files[0].allows_integer_ids() else 0].path,
+        )
+
+
+def checked_path(path: object) -> str:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise SqlGraphError(f"Expected the path of a file, not {path!r}. For a table, use Graph.from_edges.")
     return str(os.fspath(path))

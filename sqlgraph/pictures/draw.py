@@ -5,26 +5,34 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
+from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from pyspark.sql import DataFrame, Window
+from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph import algorithms
-from sqlgraph.errors import SqlGraphError, require_count
+from sqlgraph.errors import SqlGraphError, require_choice, require_count
 from sqlgraph.expressions.columns import find_column, matching
-from sqlgraph.files.write import check_destination, replacing
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.operators import summaries
+from sqlgraph.pictures.sampling import sample, surroundings
 from sqlgraph.spark.names import column, unused_name
-from sqlgraph.spark.templates import run_template
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.keys import ENDS
+from sqlgraph.writing.local import check_destination, replacing
+
+if TYPE_CHECKING:
+    from sqlgraph.pictures.scene import Scene, Style
+
+Layout = Literal["forces", "layers"]
 
 _HEIGHT = 640
-_VERTICES_A_HUB = 10
+_MOST_VERTICES_LABELLED_UNASKED = 100
 _COMPUTED: dict[str, Callable[[Graph], DataFrame]] = {
     "component": algorithms.connected_components,
     "community": algorithms.louvain,
@@ -42,11 +50,20 @@ class Picture:
     html: str = field(repr=False)
     """A whole page, which needs no network."""
     caption: str
+    _scene: Scene | None = field(default=None, repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        check_destination(Path(path), overwrite, [".html"])
+        """As .html, .svg or .png."""
+        check_picture(Path(path), overwrite)
+        content, format = self.html.encode(), Path(path).suffix.lower()[1:]
+        if format != "html":
+            from sqlgraph.pictures.image import image
+
+            if self._scene is None:
+                raise SqlGraphError("Only a picture from sg.draw can be saved as an image.")
+            content = image(self._scene, format)
         with replacing(Path(path), overwrite) as partial:
-            partial.write_text(self.html, encoding="utf-8")
+            partial.write_bytes(content)
 
     def _repr_html_(self) -> str:
         style = f"width: 100%; height: {_HEIGHT}px; border: 0"
@@ -59,69 +76,128 @@ def draw(
     size: str | None = None,
     label: str | None = None,
     *,
-    max_vertices: int = 500,
-    max_edges: int = 3000,
+    edge_color: str | None = None,
+    edge_width: str | None = None,
+    edge_label: str | None = None,
+    layout: Layout = "forces",
+    x: str | None = None,
+    y: str | None = None,
+    around: Any = None,
+    hops: int = 2,
+    max_vertices: int = 1500,
+    max_edges: int = 30_000,
 ) -> Picture:
-    """Draw a graph, with pan, zoom, hover and a legend. It needs the `draw` extra.
+    """Draw a graph, with pan, zoom, hover, search and legends. It needs the `draw` extra.
 
     Args:
         g: The graph.
         color, size, label: Vertex columns. If the graph has no `component`, `community`, `pagerank`,
-            `triangles`, `core` or `degree`, that is computed.
-        max_vertices, max_edges: Past these it shows the hubs and their neighbours, and says so.
+            `triangles`, `core` or `degree`, that is computed. A small graph is labelled by default.
+        edge_color, edge_width, edge_label: Edge columns.
+        layout: "forces" sets communities apart. With "layers", edges lead down, as in an org chart.
+        x, y: Vertex columns that give the places instead.
+        around: An id or a list of them. Only what is within `hops` edges of those is drawn.
+        max_vertices, max_edges: Past these it shows a connected sample, and says so.
     """
     require_count("max_vertices", max_vertices, 1)
     require_count("max_edges", max_edges, 0)
+    require_count("hops", hops, 0)
+    require_choice("layout", layout, get_args(Layout))
+    if (x is None) != (y is None):
+        raise SqlGraphError("Give both x and y, or neither.")
     require_drawing()
-    from sqlgraph.pictures.plot import Style, page
+    from sqlgraph.pictures.plot import page
+    from sqlgraph.pictures.scene import Style, scene_of
 
-    tables = tables_of(g)
-    given = tables.vertices.columns
-    wanted = {"color": color, "size": size, "label": label}
-    computed = [name for name in _COMPUTED if name in wanted.values() and not matching(name, given)]
-    known = [*given, *computed]
-    style = Style(
-        *(n and find_column(n, known, "the vertices", f"Correct {role}=.") for role, n in wanted.items())
+    tables, wanted = tables_of(g), {"color": color, "size": size, "label": label, "x": x, "y": y}
+    computed = [
+        name for name in _COMPUTED if name in wanted.values() and not matching(name, tables.vertices.columns)
+    ]
+    of_edges = {"edge_color": edge_color, "edge_width": edge_width, "edge_label": edge_label}
+    found = _columns(tables.vertices, "vertices", wanted, computed) | _columns(
+        tables.edges, "edges", of_edges, []
     )
-    if style.size in given and not isinstance(tables.vertices.schema[style.size].dataType, T.NumericType):
-        raise SqlGraphError(f"size must name a column of numbers, and {style.size!r} is none.")
-    shown = g
+    style, shown = Style(**found, layout=layout), g
     for name in computed:
         shown = shown.join_vertices(_COMPUTED[name](g).select("id", name))
+    every = tables_of(shown).validated().all_vertices()
     with Workspace(tables.spark, g.options, "draw") as work:
         degrees, edge_count = work.checkpoint(summaries.degrees(tables)), g.num_edges()
-        ids = work.checkpoint(_sample(tables.edges, degrees.df, max_vertices)).df
+        ranked = degrees.df.selectExpr("id", "degree AS score")
+        if style.size:
+            ranked = every.select(
+                "id", F.coalesce(F.nanvl(column(style.size), F.lit(None)), F.lit(-inf)).alias("score")
+            )
+        ids = degrees.df.select("id")
+        if around is not None:
+            ids = surroundings(
+                g, ranked, max_vertices, around if isinstance(around, list) else [around], hops
+            )
+        elif degrees.rows > max_vertices:
+            ids = sample(g, ranked, max_vertices, bool(style.size), work)
+        ids = work.checkpoint(ids).df
         # Equal ids may be spelled differently, as 'a' and 'A' are. Each takes the spelling of the sample.
-        vertices = _respelled(tables_of(shown).validated().all_vertices(), "id", ids).orderBy("id").collect()
-        among = _respelled(_respelled(tables.edges.select(*ENDS), "src", ids), "dst", ids)
-        edges = _in_turn(among.groupBy(*ENDS).count()).limit(max_edges).collect()
+        vertices = _respelled(every, "id", ids).orderBy("id").collect()
+        among = _respelled(_respelled(tables.edges, "src", ids), "dst", ids)
+        edges = _in_turn(_merged(among, style)).limit(max_edges).collect()
     listed = {repr(vertex["id"]) for vertex in vertices}
-    if not all(repr(end) in listed for src, dst, _ in edges for end in (src, dst)):
+    if not all(repr(end) in listed for edge in edges for end in edge[:2]):
         raise SqlGraphError("The graph changed while it was drawn. Draw g.cache() instead.")
-    drawn = sum(count for _, _, count in edges)
+    drawn = sum(edge["count"] for edge in edges)
     caption = f"{degrees.rows:,} vertices and {edge_count:,} edges"
     if (len(vertices), drawn) != (degrees.rows, edge_count):
-        caption = f"A sample around the hubs: {len(vertices):,} of {degrees.rows:,} vertices, "
-        caption += f"{drawn:,} of {edge_count:,} edges"
-    return Picture(page(vertices, edges, style, caption), caption)
+        caption = "A sample around the hubs" if around is None else "A neighbourhood"
+        caption += f": {len(vertices):,} of {degrees.rows:,} vertices, {drawn:,} of {edge_count:,} edges"
+    if label is None and len(vertices) <= _MOST_VERTICES_LABELLED_UNASKED:
+        style = replace(
+            style, label=matching("name", every.columns) or matching("label", every.columns) or "id"
+        )
+    scene = scene_of(vertices, edges, style, caption)
+    return Picture(page(scene), caption, scene)
+
+
+def check_picture(path: Path, overwrite: bool) -> None:
+    check_destination(path, overwrite, [".html", ".svg", ".png"])
+    if path.suffix.lower() != ".html" and find_spec("matplotlib") is None:
+        raise SqlGraphError("An image needs `pip install matplotlib` (sqlgraph's `draw` extra).")
 
 
 def require_drawing() -> None:
     try:
         import bokeh  # noqa: F401
-        import networkx  # noqa: F401
+        from networkx import forceatlas2_layout  # noqa: F401
     except ImportError as error:
         raise SqlGraphError(
-            "Drawing needs `pip install bokeh networkx` (sqlgraph's `draw` extra)."
+            "Drawing needs `pip install bokeh 'networkx>=3.4'` (sqlgraph's `draw` extra)."
         ) from error
 
 
-def _sample(edges: DataFrame, degrees: DataFrame, most: int) -> DataFrame:
-    hubs = degrees.orderBy(F.desc("degree"), "id").limit(1 + most // _VERTICES_A_HUB)
-    turns = run_template(
-        degrees.sparkSession, "internal/summaries/picture_sample", degrees=degrees, hubs=hubs, edges=edges
+def _columns(df: DataFrame, kind: str, wanted: dict[str, str | None], computed: list[str]) -> dict[str, str]:
+    known = [*df.columns, *computed]
+    found = {
+        role: find_column(n, known, f"the {kind}", f"Correct {role}=.") for role, n in wanted.items() if n
+    }
+    for role in found.keys() & {"size", "x", "y", "edge_width"}:
+        if found[role] not in computed and not isinstance(df.schema[found[role]].dataType, T.NumericType):
+            raise SqlGraphError(f"{role} must name a column of numbers, and {found[role]!r} is none.")
+    return found
+
+
+def _merged(edges: DataFrame, style: Style) -> DataFrame:
+    """Parallel edges are one, with the sum of their widths and the greatest of their other values."""
+
+    def value(name: str | None) -> Column:
+        if name is None:
+            return F.lit(None)
+        is_number = isinstance(edges.schema[name].dataType, T.NumericType)
+        return column(name) if is_number else column(name).cast("string")
+
+    return edges.groupBy(*ENDS).agg(
+        F.count("*").alias("count"),
+        F.max(value(style.edge_color)).alias("color"),
+        F.sum(value(style.edge_width).cast("double")).alias("width"),
+        F.max(value(style.edge_label)).alias("label"),
     )
-    return turns.orderBy(F.asc_nulls_last("turn"), F.desc("degree"), "id").limit(most).select("id")
 
 
 def _respelled(df: DataFrame, key: str, ids: DataFrame) -> DataFrame:

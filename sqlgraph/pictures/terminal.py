@@ -15,30 +15,42 @@ _TOP_ROWS = 10
 _FIRST_ROWS = 30
 
 
-def show_summary(result: DataFrame, group: str | None) -> None:
-    """Print the largest groups in the last column, if it holds a kind of `group`, or else its top scores."""
+def top_rows(result: DataFrame, group: str | None, count: int) -> DataFrame:
+    """The largest groups in the last column, if it holds a kind of `group`, or else its highest scores."""
+    name = result.columns[-1]
+    if not group:
+        return result.orderBy(column(name).desc(), "id").limit(count)
+    groups = result.groupBy(column(name).alias("group")).count()
+    return groups.orderBy(F.desc("count"), "group").limit(count).toDF(name, "vertices")
+
+
+def show_summary(result: DataFrame, group: str | None, count: int | None) -> None:
     name, vertices = result.columns[-1], _counted(result.count(), "vertex", "vertices")
+    rows = (top := top_rows(result, group, count or _TOP_ROWS)).collect()
     if group:
-        groups = result.groupBy(column(name).alias("group")).count()
-        top = groups.orderBy(F.desc("count"), "group").limit(_TOP_ROWS).toDF(name, "vertices")
-        rows = top.collect()
+        groups = result.select(column(name)).distinct()
         plural = group.removesuffix("y") + "ies" if group.endswith("y") else group + "s"
         largest = f", the largest of {rows[0][1]:,}" if rows else ""
         headline = f"{vertices} in {_counted(groups.count(), group, plural)}{largest}."
     else:
-        top = result.orderBy(column(name).desc(), "id").limit(_TOP_ROWS)
-        rows, headline = top.collect(), f"{vertices}. The highest by {name}:"
+        headline = f"{vertices}. The highest by {name}:"
     Console().print(_cell(headline), _table(top.columns, rows))
 
 
-def show_rows(result: DataFrame) -> None:
-    rows = result.limit(_FIRST_ROWS + 1).collect()
+def show_rows(result: DataFrame, count: int | None = None) -> None:
+    rows = result.limit(count or _FIRST_ROWS + 1).collect()
     if result.columns == ["plan"] and len(rows) == 1:  # From EXPLAIN.
         print("\n".join(map(printable, str(rows[0][0]).split("\n"))))
         return
-    Console().print(_table(result.columns, rows[:_FIRST_ROWS]))
-    if len(rows) > _FIRST_ROWS:
+    Console().print(_table(result.columns, rows[: count or _FIRST_ROWS]))
+    if count is None and len(rows) > _FIRST_ROWS:
         print(f"These are the first {_FIRST_ROWS} rows. For every row, use a pipe or -o FILE.")
+
+
+def show_record(result: DataFrame) -> None:
+    """One row, with a line for each column."""
+    values = result.collect()[0].asDict(recursive=True)
+    Console().print(_table(["measure", "value"], [Row(*item) for item in values.items()]))
 
 
 def _table(headings: list[str], rows: list[Row]) -> Table:

@@ -75,6 +75,13 @@ def marker(spark: SparkSession, storage: Storage) -> Iterator[str]:
         cleanup.attempt(partial(storage.delete, name))
 
 
+def spark_location(folder: str | os.PathLike[str]) -> str:
+    """Spark's working directory may not be ours."""
+    location = os.fspath(folder)
+    is_absolute = re.match(r"\w{2,}:|/", location)
+    return (location if is_absolute else str(Path(location).expanduser().absolute())).rstrip("/")
+
+
 def _chosen(spark: SparkSession, options: Options) -> Storage | None:
     kind = options.checkpoint
     if kind == "files" or options.checkpoint_dir is not None:
@@ -104,10 +111,7 @@ class Files:
                     "checkpoint='files' needs checkpoint_dir: a folder that every executor can write."
                 )
             folder = "file:" + tempfile.gettempdir()
-        location = os.fspath(folder)
-        if not re.match(r"\w{2,}:|/", location):  # Spark's working directory may not be ours.
-            location = str(Path(location).expanduser().absolute())
-        self._spark, self._folder = spark, location.rstrip("/")
+        self._spark, self._folder = spark, spark_location(folder)
         self._sealed: set[str] = set()
 
     @property

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TypeAlias, TypeGuard
+from typing import Any, TypeAlias, TypeGuard
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
@@ -130,6 +131,18 @@ def as_input(table: Table, role: str, spark: SparkSession) -> Input:
         if given.df.isStreaming:
             raise SqlGraphError(f"The {role} are a stream. Build a graph for each batch, in foreachBatch.")
         return replace(given, df=as_strings(given.df))
+
+
+def matrix_tables(matrix: Any) -> tuple[pa.Table, pa.Table] | None:
+    """The vertices and edges of a SciPy sparse matrix, or None for anything else."""
+    if not type(matrix).__module__.startswith("scipy.sparse"):
+        return None
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
+        raise SqlGraphError(f"A graph's matrix is square and real, not {matrix.shape} of {matrix.dtype}.")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    edges = {"src": entries.row.astype("int64"), "dst": entries.col.astype("int64"), "weight": entries.data}
+    return pa.table({"id": np.arange(matrix.shape[0], dtype="int64")}), pa.table(edges)
 
 
 def _require_same_types(df: DataFrame, role: str) -> None:

@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, listing
-from sqlgraph.expressions.columns import find_column, same_name
+from sqlgraph.expressions.columns import find_column, matching, same_name
 from sqlgraph.spark.names import column, quote
 from sqlgraph.values.padding import filled, filled_sql, nested_widths, width_of, with_width
 from sqlgraph.values.schemas import LENGTH_MARK, schema_of, spark_type
@@ -18,6 +18,20 @@ from sqlgraph.values.types import nullable, wider
 
 ID = ("id",)
 ENDS = ("src", "dst")
+USUAL_ENDS = [
+    {"src": src + suffix, "dst": dst + suffix}
+    for suffix in ("", "_id", "id", "nodeid")
+    for src, dst in (ENDS, ("source", "target"), ("from", "to"), ("source", "destination"))
+]
+
+
+def usual_ends(columns: Sequence[str], names: dict[str, str]) -> dict[str, str]:
+    """In place of src and dst, the one other usual pair, if the table has neither."""
+    if names != USUAL_ENDS[0] or any(matching(end, columns) for end in ENDS):
+        return names
+    found = [{key: matching(name, columns) or "" for key, name in pair.items()} for pair in USUAL_ENDS]
+    whole = [pair for pair in found if all(pair.values())]
+    return whole[0] if len(whole) == 1 else names
 
 
 def find_keys(df: DataFrame, role: str, names: Mapping[str, str]) -> dict[str, T.StructField]:

@@ -28,6 +28,7 @@ from sqlgraph.tables.keys import (
     find_keys,
     keys_first,
     referenced_width,
+    usual_ends,
 )
 from sqlgraph.tables.partitioning import Placement
 from sqlgraph.tables.validation import Check, KeyCheck, all_checks
@@ -264,7 +265,7 @@ def standard_tables(
     if default is not None and not isinstance(default, Mapping):
         raise SqlGraphError(f"default must be a dict from vertex columns to values, not {default!r}.")
     default = default or {}
-    keys = find_keys(edges.df, "edges", {key: key_names[key] for key in ("src", "dst")})
+    keys = find_keys(edges.df, "edges", usual_ends(edges.df.columns, {key: key_names[key] for key in ENDS}))
     if keys["src"].name == keys["dst"].name:
         raise SqlGraphError(f"src and dst both name the column {keys['src'].name!r}. Give two columns.")
     if vertices is not None:

@@ -13,21 +13,6 @@ from tests.support import bag, rows
 PLAIN = [(1, 2), (2, 3)]
 
 
-@pytest.fixture(params=["client", pytest.param("spark", marks=pytest.mark.in_spark)])
-def reader(request):
-    return request.param
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="edges.txt"):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
-
-
 FILES = {
     "comments and odd spaces": ("e [1].txt", "# one\n% two\n\n 1 \t2\r\n# three\n2   3  \n", {}, PLAIN),
     "csv as spreadsheets save it": (
@@ -86,7 +71,7 @@ def test_the_vertex_file_has_a_say_in_the_id_type(file, reader):
 
 
 @pytest.mark.parametrize(
-    ("ids", "id_type", "warned"), [("1.0", None, True), ("1.0", "string", False), ("1", None, False)]
+    ("ids", "id_type", "warned"), [("01", None, True), ("01", "string", False), ("1", None, False)]
 )
 def test_files_whose_ids_are_of_different_kinds_get_a_warning(file, caplog, ids, id_type, warned):
     sg.read_edges(file("1 2\n"), vertices=file(f"id,name\n{ids},ann\n", "v.csv"), id_type=id_type)

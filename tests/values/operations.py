@@ -3,6 +3,9 @@
 Vertices have `n` and edges `w`. In a result, the columns in ID_COLUMNS hold ids.
 """
 
+import atexit
+import tempfile
+
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
 
@@ -28,6 +31,13 @@ def _in_networkx(g, source):
     graph = sg.to_networkx(g)
     degrees = sorted(degree for _, degree in graph.degree)
     return g.edges.sparkSession.sql("SELECT :degrees AS degrees", {"degrees": str(degrees)})
+
+
+def _saved(g, source):
+    folder = tempfile.TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    g.write(folder.name)
+    return sg.read_graph(folder.name).triplets.selectExpr("src.*", "dst.id AS other", "edge.w")
 
 
 def _declared(g, source):
@@ -88,6 +98,7 @@ OPERATORS = {
     "selector": lambda g, _: g.match("ANY CHEAPEST (a)-[e COST e.w]->*(b)", ["b.*", "size(e) > 0 AS far"]),
     "property_graph": _declared,
     "draw": _drawn,
+    "write": _saved,
     "to_networkx": _in_networkx,
     "pregel": lambda g, _: g.pregel(
         {"label": "id"}, "src.label", agg="min(msg)", update={"label": "least(label, msg)"}, iterations=2

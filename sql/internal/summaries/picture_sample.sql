@@ -1,21 +1,25 @@
--- The order in which vertices enter a picture: the hubs, then their neighbours in turns, then the rest by degree.
+-- What orders the vertices that may enter a picture. First come the ways to the leaders, then the nearest to
+-- their components' roots, then other components. Each enters after a neighbour, except in those others.
 --
 -- Inputs
---   degrees  id, degree
---   hubs     id
---   edges    src, dst
+--   ranked  id, score, component
+--   ways    id of a leader, and the path to it from its root
+--   near    id, distance from its root
 --
--- One row is one vertex.
-WITH ends AS (
-  SELECT stack(2, src, dst, dst, src) AS (hub, id) FROM IDENTIFIER(:edges)
+-- One row is one vertex. `leader` is the place of the first leader whose way it is on.
+WITH placed AS (
+  SELECT w.path, row_number() OVER (ORDER BY r.score DESC, w.id) AS leader
+  FROM IDENTIFIER(:ways) AS w
+  JOIN IDENTIFIER(:ranked) AS r ON r.id = w.id
 ),
-around AS (
-  SELECT e.id, dense_rank() OVER (PARTITION BY e.hub ORDER BY xxhash64(e.id)) AS turn
-  FROM ends AS e
-  JOIN IDENTIFIER(:hubs) AS h ON h.id = e.hub
-  UNION ALL
-  SELECT id, 0 FROM IDENTIFIER(:hubs)
+on_a_way AS (
+  SELECT id, min(leader) AS leader, min(step) AS step
+  FROM placed LATERAL VIEW posexplode(path) AS step, id
+  GROUP BY id
 )
-SELECT id, degree, turn
-FROM IDENTIFIER(:degrees) AS d
-LEFT JOIN (SELECT id, min(turn) AS turn FROM around GROUP BY id) AS t USING (id)
+SELECT r.id, r.score, w.leader, w.step, n.distance, c.members, r.component
+FROM IDENTIFIER(:ranked) AS r
+JOIN (SELECT component, count(*) AS members FROM IDENTIFIER(:ranked) GROUP BY component) AS c
+  ON c.component = r.component
+LEFT JOIN on_a_way AS w ON w.id = r.id
+LEFT JOIN IDENTIFIER(:near) AS n ON n.id = r.id

@@ -11,9 +11,12 @@ import re
 import zlib
 from pathlib import Path
 
+from sqlgraph.files.formats import why_unread
 from sqlgraph.files.layout import Request
 
 _log = logging.getLogger("sqlgraph")
+
+ENCODING_REMEDY = "If it is other text, give its encoding=, such as 'cp1251'."
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -41,15 +44,19 @@ def as_utf8(data: bytes, request: Request, remedy: str) -> bytes:
         data = next((unpack(data) for magic, unpack in _COMPRESSIONS.items() if re.match(magic, data)), data)
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         raise request.error(f"it cannot be unpacked: {error}.") from error
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    encoding = (
-        marked or request.encoding or next((n for p, n in _UNMARKED.items() if re.match(p, data)), None)
-    )
+    if problem := why_unread(data):
+        raise request.error(problem)
+    encoding = stated_encoding(data, request)
     if encoding is not None or not data.isascii():
         data = _recoded(data, encoding, request, remedy)
     if (at := data.find(b"\0")) >= 0:
         raise request.error(f"it holds a NUL character. {remedy}", data.count(b"\n", 0, at) + 1)
     return data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
+
+
+def stated_encoding(data: bytes, request: Request) -> str | None:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    return marked or request.encoding or next((n for p, n in _UNMARKED.items() if re.match(p, data)), None)
 
 
 def _recoded(data: bytes, encoding: str | None, request: Request, remedy: str) -> bytes:

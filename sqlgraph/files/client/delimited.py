@@ -5,9 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
+from sqlgraph.files.dialects import Dialect
 from sqlgraph.files.layout import (
     COMMENT_MARKS,
     COMMENT_OR_DATA,
@@ -27,6 +28,7 @@ from sqlgraph.files.layout import (
     Layout,
     Request,
     detect_layout,
+    never_empty,
     spaced_fields,
 )
 from sqlgraph.spark import machine
@@ -46,6 +48,20 @@ class Fields:
     lines: LineNumbers
     decimal_commas: bool = False
     json_types: dict[str, set[type]] | None = None
+    dialect: Dialect = field(default_factory=Dialect)
+
+    def without(self, missing: Sequence[str]) -> Fields:
+        """These texts become NULL, and a row that is then short of a key goes."""
+        if not missing:
+            return self
+        kept, columns = np.full(len(self.lines), True), {}
+        for name, values in self.columns.items():
+            is_missing = pc.is_in(values.fill_null(""), value_set=pa.array(missing, pa.string()))
+            columns[name] = pc.if_else(is_missing, None, values)
+            if name in never_empty(self.keys):
+                kept &= ~np.asarray(is_missing, bool)
+        columns = {name: values.filter(kept) for name, values in columns.items()}
+        return replace(self, columns=columns, lines=np.asarray(self.lines, np.int64)[kept])
 
     def refuse(self, name: str, bad: pa.ChunkedArray, remedy: str) -> None:
         if pc.any(bad).as_py():
@@ -75,7 +91,7 @@ def text_fields(text: bytes, request: Request) -> Fields:
             for at, name in enumerate(layout.names)
         }
         numbers = np.concatenate([np.empty(0, np.int64), *(numbers for numbers, _ in blocks)])
-    fields = Fields(request, layout.keys, columns, numbers, layout.decimal_commas)
+    fields = Fields(request, layout.keys, columns, numbers, layout.decimal_commas, dialect=layout.dialect)
     if layout.keys:
         first, *_, last = [*layout.keys.values()] * 2
         fields.refuse(
@@ -171,13 +187,13 @@ def _quoted_rows(text: str, layout: Layout, request: Request) -> Iterator[_Block
     try:
         for fields in reader:
             written = "".join(lines[start : reader.line_num])
-            if any(field.strip() for field in fields):
+            if any(value.strip() for value in fields):
                 if len(fields) != len(layout.names):
                     raise request.error(
                         layout.wrong_width(len(fields), written.rstrip()), layout.skip + start + 1
                     )
                 numbers.append(layout.skip + start + 1)
-                rows.append([field if _was_quoted(field, written) else field.strip() for field in fields])
+                rows.append([value if _was_quoted(value, written) else value.strip() for value in fields])
             start = reader.line_num
     except csv.Error as error:
         problem = f"this row is not valid CSV ({error}). Close its quotes, and double those inside a field."
@@ -186,5 +202,5 @@ def _quoted_rows(text: str, layout: Layout, request: Request) -> Iterator[_Block
         yield np.array(numbers), [pa.array(values, pa.string()) for values in zip(*rows, strict=True)]
 
 
-def _was_quoted(field: str, written: str) -> bool:
-    return '"' + field.replace('"', '""') + '"' in written
+def _was_quoted(value: str, written: str) -> bool:
+    return '"' + value.replace('"', '""') + '"' in written

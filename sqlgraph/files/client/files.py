@@ -9,29 +9,31 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sqlgraph.errors import listing
-from sqlgraph.files.client.decoding import as_utf8
+from sqlgraph.files.client.decoding import ENCODING_REMEDY, as_utf8
 from sqlgraph.files.client.delimited import Fields, in_parallel, text_fields
 from sqlgraph.files.client.json_lines import json_fields
 from sqlgraph.files.layout import DECIMAL, INTEGER, Request, is_json, never_empty
 from sqlgraph.values.types import INTEGER_BITS
-
-_ENCODING_REMEDY = "If it is other text, give its encoding=, such as 'cp1251'."
 
 
 class ClientFiles:
     """Each file has a layout of its own. Fields stay strings until the type of the ids has been decided."""
 
     def __init__(self, files: Iterable[tuple[str, bytes]], request: Request) -> None:
-        parts = [_fields(data, replace(request, path=path)) for path, data in files]
+        parts = [_fields(data, replace(request, path=path)).without(request.missing) for path, data in files]
         self._parts = [part for part in parts if len(part.lines)] or parts[:1]
         first = self._parts[0]
-        self.keys = first.keys
+        self.keys, self.dialect = first.keys, first.dialect
         for part in self._parts:
             are_json = part.json_types is not None and first.json_types is not None
             if part.keys != first.keys or not (are_json or part.columns.keys() == first.columns.keys()):
                 raise part.request.error(
                     f"its columns are {listing(part.columns)}, but those of {first.request.path} are "
                     f"{listing(first.columns)}. Choose files that agree, with a glob."
+                )
+            if part.dialect != first.dialect:
+                raise part.request.error(
+                    f"its first line says other things than that of {first.request.path}. Read each alone."
                 )
             for key in self.keys.values():
                 is_empty = pc.equal(part.columns[key], "").fill_null(True)
@@ -50,6 +52,12 @@ class ClientFiles:
         return pa.table(
             {n: self._ids(n, id_type) if n in self._integers else self._property(n) for n in names}
         )
+
+    def place(self, name: str, value: str) -> str:
+        for part in self._parts:
+            if name in part.columns and value and (row := pc.index(part.columns[name], value).as_py()) >= 0:
+                return part.request.place(part.lines[row])
+        return self._parts[0].request.place()
 
     def _text(self, name: str) -> pa.ChunkedArray:
         chunks = [
@@ -89,7 +97,7 @@ class ClientFiles:
 
 
 def _fields(data: bytes, request: Request) -> Fields:
-    text = as_utf8(data, request, _ENCODING_REMEDY)
+    text = as_utf8(data, request, ENCODING_REMEDY)
     return (json_fields if is_json(text[:1000].decode(errors="ignore"), request) else text_fields)(
         text, request
     )

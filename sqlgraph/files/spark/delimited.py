@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import and_, or_
 from typing import Any
@@ -31,7 +31,11 @@ class SparkText:
 
     def __init__(self, lines: Lines) -> None:
         self._lines, self._layout = lines, detect_layout(lines.sample, lines.request)
-        self.keys, names = self._layout.keys, self._layout.names
+        self.keys, self.dialect, names = self._layout.keys, self._layout.dialect, self._layout.names
+        if self.dialect.is_undirected and len(lines.raw.inputFiles()) > 1:
+            raise NeedsClient(
+                f"{lines.request.path}: each KONECT file has its own direction. Read each alone."
+            )
         self._fields = dict(zip(names, positional(len(names)), strict=True))
         # Lines have no numbers here, and each file of a folder has its own header, so match the text.
         preamble = [line for line in lines.sample[: self._layout.skip] if line.strip()]
@@ -39,10 +43,12 @@ class SparkText:
             self._require_once_in_each_file(preamble[-1])
         is_data = ~F.col("line").isin(preamble)
         self._facts: dict[str, object]
-        if (regular := self._scan_regular(lines.raw.where(is_data), preamble)) is not None:
+        missing = lines.request.missing
+        if not missing and (regular := self._scan_regular(lines.raw.where(is_data), preamble)) is not None:
             self._rows, self._facts = regular
         else:
             self._rows = split_carefully(lines.df.where(is_data), self._layout)
+            self._rows = self._without(missing) if missing else self._rows
             self._facts = self._scan()
 
     def allows_integer_ids(self) -> bool:
@@ -55,6 +61,17 @@ class SparkText:
                 self._rows, {n: self._fields[n] for n in self.keys.values()}, id_type, self._lines.error
             )
         return rows
+
+    def place(self, name: str, value: str) -> str:
+        lines = self._rows.where(F.col(self._fields[name]) == value).select("line").limit(1).collect()
+        return self._lines.place(lines[0][0]) if lines else self._lines.request.place()
+
+    def _without(self, missing: Sequence[str]) -> DataFrame:
+        """These texts become NULL, and a row that is then short of a key goes."""
+        is_missing = {f: F.coalesce(f, F.lit("")).isin(list(missing)) for f in self._fields.values()}
+        keyless = reduce(or_, [is_missing[self._fields[n]] for n in never_empty(self.keys)], F.lit(False))
+        rows = self._rows.where(~keyless | (F.col("width") != len(self._fields)))
+        return rows.withColumns({field: F.when(~is_it, F.col(field)) for field, is_it in is_missing.items()})
 
     def _scan_regular(
         self, data: DataFrame, preamble: list[str]

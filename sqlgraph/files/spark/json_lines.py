@@ -20,6 +20,8 @@ _KEPT_TYPES = (T.LongType, T.DoubleType, T.BooleanType)
 class SparkJson:
     def __init__(self, lines: Lines) -> None:
         self._lines, line = lines, F.col("line")
+        if lines.request.missing:
+            raise NeedsClient(f"{lines.request.path}: in JSON, missing= needs reader='client'.")
         filled = lines.df.where(line.rlike(r"\S"))
         # Spark's parser would stop quietly after the first object of a line.
         is_object = line.rlike(r"^\s*\{") & F.json_array_length(

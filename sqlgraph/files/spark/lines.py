@@ -46,7 +46,10 @@ class Lines:
             )
 
     def error(self, line: str, problem: str) -> SqlGraphError:
-        """With the file and the number of a line that has this text. That takes two more scans."""
+        return SqlGraphError(f"{self.place(line)}: {problem}")
+
+    def place(self, line: str) -> str:
+        """The file and the number of a line that has this text. That takes two more scans."""
         place = F.struct("_metadata.file_block_start", F.monotonically_increasing_id().alias("row")).alias(
             "place"
         )
@@ -55,11 +58,11 @@ class Lines:
         )
         found = rows.where(F.col("line") == line).orderBy("file_path", "place").limit(1).collect()
         if not found:
-            return self.request.error(problem)
+            return self.request.place()
         _, file, (block, row) = found[0]
         last = F.struct(
             F.lit(block).cast("bigint").alias("file_block_start"), F.lit(row).cast("bigint").alias("row")
         )
         number = rows.agg(F.count_if((F.col("file_path") == file) & (F.col("place") <= last))).collect()[0][0]
         path = unquote(file) if len(self._text.inputFiles()) > 1 else self.request.path
-        return replace(self.request, path=path).error(problem, number)
+        return replace(self.request, path=path).place(number)

@@ -1,0 +1,156 @@
+"""The flags that say where a command's graph or table is, and how to read it."""
+
+import atexit
+import glob
+import inspect
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pyspark.sql import DataFrame
+
+import sqlgraph as sg
+from sqlgraph.cli.shared import Encoding, Master, Missing, Remote, names, option
+from sqlgraph.errors import did_you_mean
+from sqlgraph.files.opening import local_path
+from sqlgraph.files.read import read_keyed_table
+from sqlgraph.spark.session import start_session
+
+Columns = Annotated[str | None, option("Input", "All column names, as in src,dst,weight.")]
+Header = Annotated[bool | None, option("Input", "Whether FILE has a header, if in doubt.")]
+Delimiter = Annotated[str | None, option("Input", "The character between FILE's fields.")]
+IdType = Annotated[str | None, option("Input", "bigint, int or string.")]
+Directed = Annotated[
+    bool | None,
+    option("Input", "Whether edges lead one way. By default FILE says.", "--directed/--undirected"),
+]
+
+_SPOOL = "sqlgraph-input-"
+# With any of these, a plain path may be one of another machine.
+_OTHER_DISKS = ("SPARK_REMOTE", "PYSPARK_GATEWAY_PORT", "SPARK_CONF_DIR", "HADOOP_CONF_DIR", "SPARK_HOME")
+
+
+def given_graph(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE", help="A graph file, an edge list or a saved graph. - is standard input."
+        ),
+    ],
+    src: Annotated[str | None, option("Input", "The column of the edges' sources.")] = None,
+    dst: Annotated[str | None, option("Input", "The column of the edges' destinations.")] = None,
+    columns: Columns = None,
+    header: Header = None,
+    delimiter: Delimiter = None,
+    encoding: Encoding = None,
+    id_type: IdType = None,
+    vertices: Annotated[str | None, option("Input", "A file of vertices and their properties.")] = None,
+    id: Annotated[str | None, option("Input", "The column of the vertices' ids.")] = None,
+    parent: Annotated[
+        str | None, option("Input", "FILE has a row for each vertex, and this column names its parent.")
+    ] = None,
+    vertex_columns: Annotated[str | None, option("Input", "--columns for the vertex file.")] = None,
+    vertex_header: Annotated[bool | None, option("Input", "--header for the vertex file.")] = None,
+    reader: Annotated[str, option("Input", "Who parses the files: auto, client or spark.")] = "auto",
+    directed: Directed = None,
+    missing: Missing = None,
+    master: Master = None,
+    remote: Remote = None,
+) -> sg.Graph:
+    if parent is not None and (src or dst or vertices or vertex_columns or vertex_header is not None):
+        raise sg.SqlGraphError(
+            "With --parent, FILE holds the whole graph. Leave out --src, --dst and the vertex file's flags."
+        )
+    file, vertices = found_file(file, master, remote), vertices and found_file(vertices, master, remote)
+    how = _how(header, delimiter, encoding, missing, master, remote) | {"id_type": id_type, "reader": reader}
+    if parent is None:
+        how |= {
+            "vertices": vertices,
+            "id": id,
+            "vertex_columns": names(vertex_columns),
+            "vertex_header": vertex_header,
+        }
+        return sg.read_graph(file, directed=directed, src=src, dst=dst, columns=names(columns), **how)
+    rows = read_keyed_table(file, {"id": id or "id", "parent": parent}, names(columns), **how)
+    graph = sg.Graph.from_parents(rows, id or "id", parent)
+    return graph.undirected() if directed is False else graph
+
+
+def given_table(
+    id: str,
+    /,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A table as CSV, JSON lines or Parquet.")],
+    columns: Columns = None,
+    header: Header = None,
+    delimiter: Delimiter = None,
+    encoding: Encoding = None,
+    id_type: IdType = None,
+    missing: Missing = None,
+    master: Master = None,
+    remote: Remote = None,
+) -> DataFrame:
+    file = found_file(file, master, remote)
+    how = _how(header, delimiter, encoding, missing, master, remote)
+    return read_keyed_table(file, {"id": id}, names(columns), id_type=id_type, **how)
+
+
+def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Those that the command line gives."""
+    return [p for p in inspect.signature(function).parameters.values() if p.kind != p.POSITIONAL_ONLY]
+
+
+def taken(given: dict[str, Any], function: Callable[..., Any]) -> dict[str, Any]:
+    """Remove that function's arguments from all that a command was given."""
+    return {parameter.name: given.pop(parameter.name) for parameter in parameters_of(function)}
+
+
+def with_parameters(
+    command: Callable[..., None], parameters: Iterable[inspect.Parameter]
+) -> Callable[..., None]:
+    named = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    vars(command)["__signature__"] = inspect.Signature(named)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in named}
+    return command
+
+
+def found_file(path: str, master: str | None, remote: str | None) -> str:
+    """A mistyped path is refused before Spark starts. Standard input is kept in a file."""
+    if path == "-":
+        atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix=_SPOOL), ignore_errors=True)
+        with Path(folder, "standard input").open("wb") as file:
+            shutil.copyfileobj(sys.stdin.buffer, file)
+        return file.name
+    is_elsewhere = remote or not (master or "local").startswith("local") or any(map(os.getenv, _OTHER_DISKS))
+    if is_elsewhere or re.search(r"^\w{2,}:|[{\\]", path) or local_path(path) or glob.has_magic(path):
+        return path
+    beside = glob.glob("*", root_dir=Path(path).parent)  # noqa: PTH207 - It takes any folder's name.
+    raise sg.SqlGraphError(f"{path} does not exist.{did_you_mean(Path(path).name, beside)}")
+
+
+def without_spool(message: str) -> str:
+    return re.sub(rf"{re.escape(tempfile.gettempdir())}.{_SPOOL}\w+.", "", message)
+
+
+def _how(
+    header: bool | None,
+    delimiter: str | None,
+    encoding: str | None,
+    missing: list[str] | None,
+    master: str | None,
+    remote: str | None,
+) -> dict[str, Any]:
+    spark = start_session(master, remote) if master or remote else None
+    delimiter = "\t" if delimiter == r"\t" else delimiter
+    return {
+        "header": header,
+        "delimiter": delimiter,
+        "encoding": encoding,
+        "missing": missing or None,
+        "spark": spark,
+    }

@@ -1,0 +1,1 @@
+"""Files that hold a whole graph, with its vertices. The client reads them."""

@@ -1,0 +1,66 @@
+"""`sg.read_graph`: a graph from whatever file or folder holds it."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from pyspark.sql import SparkSession
+
+from sqlgraph.errors import SqlGraphError, listing, require_flag
+from sqlgraph.files.documents.reading import LARGEST_BYTES, document_tables
+from sqlgraph.files.layout import Request
+from sqlgraph.files.opening import local_path
+from sqlgraph.files.read import checked_path, read_edges
+from sqlgraph.graph import Graph
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.session import default_session
+from sqlgraph.writing.saved import SavedGraph, is_saved_here
+
+_DOCUMENT_NAMES = re.compile(r"\.(graphml|gexf|gml|xml|net|paj|mtx|gr|col|json)(\.(gz|bz2|xz))?$", re.I)
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    *,
+    directed: bool | None = None,
+    spark: SparkSession | None = None,
+    **options: Any,
+) -> Graph:
+    """Read a saved graph, GraphML, GEXF, GML, Pajek, node-link JSON, Matrix Market, DIMACS or an edge list.
+
+    Args:
+        path: A file or folder of this machine, or any path that Spark reads. Its content tells the format.
+        directed: True takes each edge as listed, and False adds its reverse. By default the file decides.
+        spark: By default the active SparkSession, else a new one.
+        options: For an edge list, any argument of `read_edges`.
+    """
+    location = checked_path(path)
+    if directed is not None:
+        require_flag("directed", directed)
+    here = local_path(location)
+    if is_saved_here(here) if here else not _is_named_like_a_file(location):
+        saved = SavedGraph(spark := spark or default_session(), location)
+        if (found := saved.read()) is not None:
+            if given := [name for name, value in options.items() if value not in (None, "auto")]:
+                raise SqlGraphError(f"{location} is a saved graph. Leave out {listing(given)}.")
+            graph = Graph(found.vertices, found.edges, **found.keys, edge_id=found.edge_id, spark=spark)
+            return graph.undirected() if directed is False else graph
+    if here is None and _DOCUMENT_NAMES.search(location) and not any(options.values()):
+        with explained(f"Could not read {location}"):
+            files = (spark := spark or default_session()).read.format("binaryFile").load(location)
+            contents = files.where(f"length <= {LARGEST_BYTES}").select("content").limit(2).collect()
+        if len(contents) == 1:
+            tables = document_tables(io.BytesIO(contents[0][0]), Request(location, {}), directed)
+            if tables is not None:
+                return Graph(*tables, spark=spark)
+    return read_edges(location, directed=directed, spark=spark, **options)
+
+
+def _is_named_like_a_file(location: str) -> bool:
+    """Then it is not worth a listing."""
+    known = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".jsonl")
+    return bool(Path(location).suffix.lower() in known or _DOCUMENT_NAMES.search(location) or "*" in location)

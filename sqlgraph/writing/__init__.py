@@ -1,0 +1,1 @@
+"""Graphs and results on their way to files."""

@@ -1,0 +1,80 @@
+"""`Graph.write`: choosing the format, and where it goes."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Literal, get_args
+
+from sqlgraph.errors import SqlGraphError, require_choice, require_flag
+from sqlgraph.spark.failures import explained
+from sqlgraph.tables.standard import GraphTables
+from sqlgraph.writing import exports
+from sqlgraph.writing.local import check_destination, replacing
+from sqlgraph.writing.plain import plain_table
+from sqlgraph.writing.saved import SavedGraph
+
+Format = Literal["sqlgraph", "graphml", "gexf", "json", "neo4j"]
+
+_DOCUMENTS = {"graphml": exports.graphml, "gexf": exports.gexf, "json": exports.node_link}
+_NEO4J_FILES = ("nodes.csv", "relationships.csv")
+_OTHER_FORMATS = ("csv", "tsv", "txt", "parquet", "jsonl", "gml", "net", "mtx", "dot", "xml", "xlsx", "gz")
+
+
+def checked_format(path: object, format: str | None, overwrite: bool) -> str:
+    """Refuse what can be refused before any work is spent."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise SqlGraphError(f"Expected a path to write, not {path!r}.")
+    require_flag("overwrite", overwrite)
+    suffix = Path(path).suffix.lower()[1:]
+    if format is None and suffix in _OTHER_FORMATS:
+        raise SqlGraphError(
+            f"sqlgraph does not write a graph as .{suffix}. End the name with .graphml, .gexf or .json, "
+            "or give the name of a folder."
+        )
+    format = format or (suffix if suffix in _DOCUMENTS else "sqlgraph")
+    require_choice("format", format, get_args(Format))
+    if format != "sqlgraph":
+        if re.match(r"\w{2,}:", os.fspath(path)):
+            raise SqlGraphError(f"The client writes {format}, so give a path of this machine, not {path}.")
+        here = Path(path).expanduser()
+        for file in [here / name for name in _NEO4J_FILES] if format == "neo4j" and here.is_dir() else [here]:
+            check_destination(file, overwrite, [file.suffix.lower()])
+    return format
+
+
+def write_graph(
+    tables: GraphTables, path: str | os.PathLike[str], format: str | None, overwrite: bool
+) -> None:
+    format, tables = checked_format(path, format, overwrite), tables.validated()
+    if format == "sqlgraph":
+        SavedGraph(tables.spark, os.fspath(path)).write(tables, overwrite)
+        return
+    with explained("Could not read the graph"):
+        vertices = plain_table(tables.padded(tables.all_vertices(), "id"), 1)
+        edges = plain_table(tables.padded(tables.edges, "src", "dst"), 2)
+    here = Path(path).expanduser()
+    if format in _DOCUMENTS:
+        _write({here: _DOCUMENTS[format](vertices, edges)}, overwrite)
+        return
+    try:
+        here.mkdir(exist_ok=True)
+    except OSError as error:
+        raise SqlGraphError(f"Could not write {here}: {error.strerror}.") from error
+    _write(
+        {here / n: exports.neo4j_csv(t) for n, t in zip(_NEO4J_FILES, (vertices, edges), strict=True)},
+        overwrite,
+    )
+
+
+def _write(files: dict[Path, Iterable[str]], overwrite: bool) -> None:
+    """None appears until all are written."""
+    with ExitStack() as stack:
+        for path, pieces in files.items():
+            with stack.enter_context(replacing(path, overwrite)).open(
+                "w", encoding="utf-8", newline=""
+            ) as file:
+                file.writelines(pieces)

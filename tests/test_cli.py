@@ -8,9 +8,12 @@ import networkx as nx
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+import typer
 
 import sqlgraph as sg
+from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import main
+from sqlgraph.cli.algorithms import algorithm_command
 from sqlgraph.engines import progress
 
 pytestmark = pytest.mark.classic
@@ -279,3 +282,11 @@ def test_convert_describe_and_draw(run, tmp_path):
     assert "max_degree" in run("describe saved", terminal=True)[1]
     assert run("draw saved g.svg --around 9 --color component") == (0, "", "")
     assert "2 of 5 vertices" in (tmp_path / "g.svg").read_text()
+
+
+@pytest.mark.spark_free
+def test_no_flag_of_an_algorithm_hides_a_shared_one():
+    for algorithm in ALGORITHMS:
+        (app := typer.Typer(add_completion=False)).command()(algorithm_command(algorithm))
+        flags = [flag for p in typer.main.get_command(app).params for flag in (*p.opts, *p.secondary_opts)]
+        assert len(flags) == len(set(flags)), algorithm.function

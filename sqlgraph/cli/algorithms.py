@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 
 from sqlgraph.algorithms.registry import Algorithm
 from sqlgraph.cli.flags import arguments_from, check_own, flags_of, take_own
-from sqlgraph.cli.inputs import given_graph, given_table, parameters_of, taken, with_parameters
+from sqlgraph.cli.inputs import AsListed, given_graph, given_table, parameters_of, taken, with_parameters
 from sqlgraph.cli.results import Destinations
 from sqlgraph.cli.shared import (
     CheckpointDir,
@@ -99,6 +99,8 @@ def algorithm_command(algorithm: Algorithm) -> Callable[..., None]:
         run(algorithm, own, source, **given)
 
     file, *inputs = parameters_of(read)
+    if "directed" in inspect.signature(algorithm.function).parameters:
+        inputs = [p.replace(annotation=AsListed) if p.name == "directed" else p for p in inputs]
     shared = [p for p in parameters_of(run) if p.name != "vertex_output" or algorithm.shape == "graph"]
     doc = inspect.getdoc(algorithm.function) or ""
     command.__doc__ = re.sub(r"(?<!\n)\n(?!\n)", " ", doc.partition("\n\nArgs:")[0])

@@ -26,10 +26,10 @@ Columns = Annotated[str | None, option("Input", "All column names, as in src,dst
 Header = Annotated[bool | None, option("Input", "Whether FILE has a header, if in doubt.")]
 Delimiter = Annotated[str | None, option("Input", "The character between FILE's fields.")]
 IdType = Annotated[str | None, option("Input", "bigint, int or string.")]
-Directed = Annotated[
-    bool | None,
-    option("Input", "Whether edges lead one way. By default FILE says.", "--directed/--undirected"),
-]
+_ONE_WAY = "Whether edges lead one way. By default FILE says."
+Directed = Annotated[bool | None, option("Input", _ONE_WAY, "--directed/--undirected")]
+AsListed = Annotated[bool | None, option("Input", _ONE_WAY, "--as-listed/--undirected")]
+"""The same, for an algorithm that has a --directed of its own."""
 
 _SPOOL = "sqlgraph-input-"
 # With any of these, a plain path may be one of another machine.

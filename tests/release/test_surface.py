@@ -12,6 +12,11 @@ from tests.release.compatibility import breaks
 pytestmark = pytest.mark.spark_free
 
 FOLDER = Path(__file__).parent / "surfaces"
+# Every call still works, and its picture leaves out less.
+RAISED_LIMITS = {
+    "sqlgraph draw: max_vertices had the default 500, and has 1500",
+    "sqlgraph draw: max_edges had the default 3000, and has 30000",
+}
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +32,7 @@ def between(old, new):
 
 @pytest.mark.parametrize("release", sorted(FOLDER.glob("*.txt")), ids=lambda path: path.stem)
 def test_nothing_of_a_release_is_broken(release, today):
-    assert breaks(surface.from_text(release.read_text()), today) == []
+    assert set(breaks(surface.from_text(release.read_text()), today)) - RAISED_LIMITS == set()
 
 
 def test_a_recording_loses_nothing(today):

@@ -36,6 +36,7 @@ SAME_AS_PYTHON = {
         g, 0.5, 2, sources=[1, 7], weight="score", output="r"
     ),
     "SELECT * FROM vertices(social)": lambda g: g.vertices,
+    "SELECT * FROM edges(graph(people, knows))": lambda g: g.edges,
     "SELECT * FROM edges(social)": lambda g: g.edges,
     "SELECT * FROM degrees(social)": lambda g: g.degrees(),
 }
@@ -188,7 +189,7 @@ def test_a_mistake_is_found_before_any_algorithm_runs(spark, social):
         ("SELECT * FROM pagerank(social,)", "value is missing"),
         ("SELECT * FROM pagerank()", "needs a graph"),
         ("SELECT * FROM pregel(social, agg => 'min(msg)')", "needs 'state', 'update'"),
-        ("SELECT * FROM edges(graph(people, knows))", "Name the right one with src"),
+        ("SELECT * FROM edges(graph(people, people))", "Name the right one with src"),
         ("SELECT * FROM edges(graph(SELECT 1))", "in parentheses"),
         ("SELECT * FROM graph(people, knows)", "A graph is no table"),
         ("BEGIN SELECT * FROM edges(social); END", "render_pregel"),

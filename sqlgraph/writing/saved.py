@@ -6,6 +6,7 @@ rename or delete, so each write goes to a new numbered folder, which counts once
 
 from __future__ import annotations
 
+import copy
 import json
 import re
 from dataclasses import dataclass
@@ -149,4 +150,7 @@ class SavedGraph:
         rows = strict_reader(self._spark).parquet(
             *[escape_glob(f"{folder}/{name}") for name in about["files"]]
         )
-        return restored(rows.toDF(*positional(len(rows.columns))), T.StructType.fromJson(about["schema"]))
+        schema = T.StructType.fromJson(
+            copy.deepcopy(about["schema"])
+        )  # PySpark rewrites collations in place.
+        return restored(rows.toDF(*positional(len(rows.columns))), schema)

@@ -10,12 +10,15 @@ from functools import reduce
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
+from pyspark.sql.types import MapType
 
 from sqlgraph.graphframes.errors import BadValue
 from sqlgraph.graphframes.tables import Tables, row
+from sqlgraph.values.schemas import CALENDAR_INTERVAL, SPATIAL, holds, newer_types, schema_of
 
 _VERTEX = re.compile(r"\((\w*)\)")
 _EDGE = re.compile(r"(<?)-\[(\w*)(?:\*(\d{0,3})(\.\.(\d{0,3}))?)?\]-(>?)\((\w*)\)")
+_INCOMPARABLE = (MapType, *newer_types("VariantType"), *SPATIAL, *CALENDAR_INTERVAL)
 _UNNAMED = "?"
 """Starts the name of an element that the result leaves out."""
 
@@ -110,7 +113,9 @@ class Motif:
         paths = [term for term in self._terms if isinstance(term, list)]
         if not all(any(_is_named(step.src) or _is_named(step.dst) for step in path) for path in paths):
             raise self._error("a negated edge needs a named vertex")
-        query = _Query(names)
+        query = _Query(
+            names, not any(holds(schema_of(df), _INCOMPARABLE) for df in (tables.vertices, tables.edges))
+        )
         for term in self._terms:
             query.add(term)
         if not (undirected := [edge for edge in edges if not edge.is_directed]):
@@ -153,7 +158,8 @@ def _names(term: _Edge | str | list[_Edge]) -> list[str]:
 class _Query:
     """A motif as GQL. Only a named vertex must be among the vertices."""
 
-    def __init__(self, names: list[str]) -> None:
+    def __init__(self, names: list[str], can_compare_rows: bool) -> None:
+        self._can_compare_rows = can_compare_rows
         self._variables = {name: f"x{n}" for n, name in enumerate(names)}
         self._clauses, self._waiting, self._edges = list[str](), list[str](), itertools.count()
         self._vertices: dict[str, None] = {}
@@ -169,12 +175,17 @@ class _Query:
         self._waiting += [self._vertex(end) for end in ends if end not in self._vertices]
         self._match()
         absent = ", ".join(self._edge(step, False) for step in term)
+        self._clauses.append(f"FILTER NOT EXISTS {{ {absent} }}")
+        if self._can_compare_rows:
+            self._drop_duplicates()
+
+    def _drop_duplicates(self) -> None:
+        """GraphFrames negates by a difference of sets."""
         kept = [
             *map(self._variable, self._vertices),
             *(f"{v} AS {self._variable(n)}_" for n, v in self._values.items()),
         ]
-        # GraphFrames takes a difference of sets here.
-        self._clauses.append(f"FILTER NOT EXISTS {{ {absent} }} WITH DISTINCT {', '.join(kept)}")
+        self._clauses.append(f"WITH DISTINCT {', '.join(kept)}")
         self._values = {name: f"{self._variable(name)}_" for name in self._values}
 
     def rows(self, tables: Tables, names: list[str]) -> DataFrame:

@@ -13,7 +13,7 @@ WITH visits AS (
 ),
 pairs AS (
   SELECT id, get(walk, place + steps) AS other, steps
-  FROM visits LATERAL VIEW explode(sequence(0 - :reach, :reach)) AS steps
+  FROM visits LATERAL VIEW explode(sequence(0 - :reach, :reach)) nearby AS steps
   WHERE id IS NOT NULL
 ),
 sums AS (

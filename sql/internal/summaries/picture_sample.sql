@@ -14,7 +14,7 @@ WITH placed AS (
 ),
 on_a_way AS (
   SELECT id, min(leader) AS leader, min(step) AS step
-  FROM placed LATERAL VIEW posexplode(path) AS step, id
+  FROM placed LATERAL VIEW posexplode(path) stops AS step, id
   GROUP BY id
 )
 SELECT r.id, r.score, w.leader, w.step, n.distance, c.members, r.component

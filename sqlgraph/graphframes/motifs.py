@@ -18,7 +18,7 @@ from sqlgraph.values.schemas import CALENDAR_INTERVAL, SPATIAL, holds, newer_typ
 
 _VERTEX = re.compile(r"\((\w*)\)")
 _EDGE = re.compile(r"(<?)-\[(\w*)(?:\*(\d{0,3})(\.\.(\d{0,3}))?)?\]-(>?)\((\w*)\)")
-_INCOMPARABLE = (MapType, *newer_types("VariantType"), *SPATIAL, *CALENDAR_INTERVAL)
+_INCOMPARABLE: tuple[type, ...] = (MapType, *newer_types("VariantType"), *SPATIAL, *CALENDAR_INTERVAL)
 _UNNAMED = "?"
 """Starts the name of an element that the result leaves out."""
 

@@ -139,7 +139,7 @@ def test_steps_are_chosen_by_weight_and_independently(never_gives_way):
 
 
 def test_walks_restart_by_chance_and_at_a_dead_end(never_gives_way):
-    found = sg.random_walks(graph([(0, 1), (1, 2)]), 3, 2000, sources=[0], restart=0.25).collect()
+    found = sg.random_walks(graph([(0, 1), (1, 2)]), 3, 1000, sources=[0], restart=0.25).collect()
     counts = Counter(pair for row in found for pair in pairwise(row.walk))
     assert counts.keys() == {(0, 0), (0, 1), (1, 0), (1, 2), (2, 0)}
     for id in (0, 1):

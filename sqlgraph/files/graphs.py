@@ -42,14 +42,15 @@ def read_graph(
     if directed is not None:
         require_flag("directed", directed)
     here = local_path(location)
+    given = [name for name, value in options.items() if value not in (None, "auto")]
     if is_saved_here(here) if here else not _is_named_like_a_file(location):
         saved = SavedGraph(spark := spark or default_session(), location)
         if (found := saved.read()) is not None:
-            if given := [name for name, value in options.items() if value not in (None, "auto")]:
+            if given:
                 raise SqlGraphError(f"{location} is a saved graph. Leave out {listing(given)}.")
             graph = Graph(found.vertices, found.edges, **found.keys, edge_id=found.edge_id, spark=spark)
             return graph.undirected() if directed is False else graph
-    if here is None and _DOCUMENT_NAMES.search(location) and not any(options.values()):
+    if here is None and _DOCUMENT_NAMES.search(location) and not given:
         with explained(f"Could not read {location}"):
             files = (spark := spark or default_session()).read.format("binaryFile").load(location)
             contents = files.where(f"length <= {LARGEST_BYTES}").select("content").limit(2).collect()

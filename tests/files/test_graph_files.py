@@ -153,7 +153,7 @@ def test_documents_however_they_are_saved(file, name, saved):
 
 @pytest.mark.connect
 def test_a_document_that_only_spark_reaches(file):
-    g = sg.read_graph(f"file:{file(DOCUMENTS['GML'], 'g.gml')}", directed=True)
+    g = sg.read_graph(f"file:{file(DOCUMENTS['GML'], 'g.gml')}", directed=True, reader="auto")
     assert rows(g.edges) == bag([(1, 2)])
 
 

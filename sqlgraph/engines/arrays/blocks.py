@@ -36,7 +36,6 @@ _BYTES_BESIDE_AN_ID = 16
 _PIECES_IN_A_PARTITION = 8
 # Counting the vertices costs a pass over the edges, which is not risked if only so dense a graph would fit.
 _RARE_MEAN_DEGREE = 100
-_ESTIMATE_ERROR = 0.02
 
 
 class BlockGraph(VertexIndex):
@@ -55,11 +54,6 @@ class BlockGraph(VertexIndex):
         blocks = reader.prepared("blocks", lambda work: _packed(reader, work))
         if not _fits(reader, blocks.metrics["most_ids"], 0, values):
             return None
-        if not _fits(reader, blocks.metrics["all_ids"], 0, values):
-            # An estimate takes a small part of the time that listing so many vertices would.
-            estimate = blocks.df.select(F.explode("ids")).agg(F.approx_count_distinct("col", _ESTIMATE_ERROR))
-            if not _fits(reader, int(estimate.collect()[0][0] * (1 - 3 * _ESTIMATE_ERROR)), 0, values):
-                return None
         vertices = reader.prepared("block vertices", lambda work: _vertices(reader, work, blocks.df))
         if not _fits(reader, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
             return None
@@ -138,7 +132,7 @@ def _packed(reader: GraphReader, work: Workspace) -> Stored:
     blocks = in_partitions(
         edges.df.coalesce(reader.work.planner.partitions(edges.rows)), kernel.packed, schema
     )
-    return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids")), "all_ids": F.sum(F.size("ids"))})
+    return work.checkpoint(blocks, {"most_ids": F.max(F.size("ids"))})
 
 
 def _vertices(reader: GraphReader, work: Workspace, blocks: DataFrame) -> Stored:

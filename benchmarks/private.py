@@ -1,43 +1,40 @@
 """What each use of classic Spark's private API gains: the `sql` engine with it, and with its fallback."""
 
-import contextlib
 from dataclasses import replace
 from unittest import mock
 
-from benchmarks.peers import WARM_UP, ours
+from benchmarks.peers import WARM_UP, ours, work_of
 from benchmarks.timing import in_turn
-from benchmarks.work import WORK
 from sqlgraph.spark import capabilities, internals
+from sqlgraph.storage import tuning
 from sqlgraph.storage.workspace import Workspace
 
-_CUT = internals.replanned_checkpoint
-_FALLBACKS = {
-    "Nothing": None,
-    "A copy of the session": (internals, "session_state", lambda spark: None),
-    "Plans cut at an RDD": (capabilities, "can_replan", lambda spark: False),
-    "Edges held as columns": (Workspace, "snapshot", Workspace.checkpoint),
-    "Checkpoints that keep their partitioning": (
-        internals,
-        "replanned_checkpoint",
-        lambda checkpointed, _: _CUT(checkpointed, False),
+_SHARED_CLASSES = "spark.sql.codegen.useIdInClassName"
+# Each use, the work that it helps most, and how to do without it.
+_USES = {
+    "A copy of the session": ("rmat18:pagerank", (internals, "session_state", lambda spark: None)),
+    "Plans cut at an RDD": ("grid:pagerank", (capabilities, "can_replan", lambda spark: False)),
+    "Edges held as columns": ("rmat20:components", (Workspace, "snapshot", Workspace.checkpoint)),
+    "One class for equal stages": (
+        "rmat16:pregel",
+        (tuning, "_SETTINGS", tuning._SETTINGS | {_SHARED_CLASSES: "true"}),
     ),
 }
 
 
 def report(spark, input_of, repeats):
-    print("\n| Work | Without | Seconds | Times as long | JVM MB |\n" + "|---" * 5 + "|")
-    for graph, name in (("rmat18", "standard"), ("grid", "components")):
-        in_turn(spark, {name: ours(spark, WORK[name], input_of(WARM_UP), "sql")}, 1)
-        usual = ours(spark, WORK[name], input_of(graph), "sql")
-        figures = in_turn(spark, {use: _with(patch, usual) for use, patch in _FALLBACKS.items()}, repeats)
-        for use, run in figures.items():
-            ratio = run.seconds / figures["Nothing"].seconds
-            print(f"| {graph}:{name} | {use} | {run.seconds:.1f} | {ratio:.2f} | {run.jvm_bytes >> 20} |")
+    print("\n| Use | Work | Seconds with | Without | JVM MB with | Without |\n" + "|---" * 6 + "|")
+    for use, (case, patch) in _USES.items():
+        for graph, count in ((WARM_UP, 1), (case.split(":")[0], repeats)):
+            usual = ours(spark, work_of(case), input_of(graph), "sql")
+            runs = in_turn(spark, {"with": usual, "without": _with(patch, usual)}, count).values()
+        cells = [use, case, *(f"{run.seconds:.1f}" for run in runs), *(str(r.jvm_bytes >> 20) for r in runs)]
+        print("|", " | ".join(cells), "|", flush=True)
 
 
 def _with(patch, contender):
     def run(prepared):
-        with mock.patch.object(*patch) if patch else contextlib.nullcontext():
+        with mock.patch.object(*patch):
             return contender.run(prepared)
 
     return replace(contender, run=run)

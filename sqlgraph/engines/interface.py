@@ -112,9 +112,6 @@ class Exchange(ABC):
     def triplets(self, state: Kept, vertices: Query) -> Query:
         """Those that send. `vertices` is the state, or a later one within a stride."""
 
-    def first_state(self, vertices: Query) -> Query:
-        return vertices
-
     def delivered(self, state: Kept, inbox: Query) -> Query:
         """Merged messages, ready to be joined to the state."""
         return inbox

@@ -85,7 +85,7 @@ class _Loop:
         return state
 
     def _first_state(self) -> Kept:
-        first = self._exchange.first_state(self._graph.vertices(self._queries.first_values()))
+        first = self._graph.vertices(self._queries.first_values())
         state = self._engine.keep(first, self._queries.names.active)
         if self._program.definition.initial_message is None:
             return state

@@ -53,25 +53,13 @@ def replanned(df: DataFrame) -> DataFrame:
     return _leaf(df, df._jdf.queryExecution().toRdd().setName(_OWN_RDD))
 
 
-def replanned_checkpoint(checkpointed: DataFrame, keep_partitioning: bool) -> DataFrame:
+def replanned_checkpoint(checkpointed: DataFrame) -> DataFrame:
     """The same for a lazy checkpoint, with no RDD in between.
 
     One would remember the partitions from before the cut. Those nest from step to step, until a task is
     too deep to serialise and Spark waits for ever.
     """
-    spark, plan = checkpointed.sparkSession, checkpointed._jdf.queryExecution().analyzed()
-    if keep_partitioning and plan.rdd().getNumPartitions() > 1:
-        with suppress(*_UNAVAILABLE, ValueError):
-            # The constructor differs between versions, so the node itself supplies the arguments.
-            fields, more = (
-                [plan.productElement(at) for at in range(plan.productArity())],
-                plan.otherCopyArgs(),
-            )
-            _session, _estimate, *rest = (more.apply(at) for at in range(more.size()))
-            no_estimate = getattr(spark._jvm, "scala.Option").empty()
-            leaf = _class_of(plan, spark)(*fields, _jvm_session(spark), no_estimate, *rest)
-            return DataFrame(_class_of(checkpointed._jdf, spark).ofRows(_jvm_session(spark), leaf), spark)
-    return _leaf(checkpointed, plan.rdd())
+    return _leaf(checkpointed, checkpointed._jdf.queryExecution().analyzed().rdd())
 
 
 def _class_of(instance: Any, spark: SparkSession) -> Any:

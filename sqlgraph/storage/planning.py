@@ -27,8 +27,6 @@ class Planner:
         """`live` is the working data, as it comes and goes."""
         self._spark, self._options, self._live = spark, options, live
         self._edge_rows: int | None = None
-        self.keeps_partitioning = False
-        """Whether checkpoints do, where they can. Spark then builds a broadcast of one for each use."""
 
     def tune(self, edge_rows: int) -> None:
         """From here on, queries read only what was materialised, and get settings for so many edges."""
@@ -43,10 +41,6 @@ class Planner:
     def plainly_tuned(self, leaf: DataFrame) -> DataFrame:
         """The same for rows that need no shuffle."""
         return self._tuning.applied(leaf, 1)
-
-    def shuffles_into(self, partitions: int) -> bool:
-        """Whether a tuned query is known to shuffle into this many partitions without being told."""
-        return self._shuffle_partitions() == partitions and self._tuning.is_possible(partitions)
 
     def can_broadcast(self, size: int) -> bool:
         return size <= self._most_to_broadcast > 0

@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame, SparkSession
 from sqlgraph.spark import internals
 
 _SETTINGS = {
-    # It plans again after every stage, and makes checkpoints forget their partitioning. We measure instead.
+    # It plans again after every stage. We measure instead.
     "spark.sql.adaptive.enabled": "false",
     "spark.sql.broadcastTimeout": "-1",
     # Where several steps share a query, their equal stages then share one compiled class.
@@ -19,8 +19,6 @@ _SETTINGS = {
     # Compressing ids takes longer than all the rest of caching them.
     "spark.sql.inMemoryColumnarStorage.compressed": "false",
 }
-# Aggregates are fastest while their keys fit a first table, which by default holds 65,536.
-_FOR_MORE_PARTITIONS = {"spark.sql.codegen.aggregate.fastHashMap.capacityBit": "19"}
 _MOST_COPIES = 8
 
 _lock = threading.Lock()
@@ -35,16 +33,14 @@ class Tuning:
 
     def applied(self, df: DataFrame, partitions: int) -> DataFrame:
         """`df`, to be run with shuffles into this many partitions."""
-        session = self._copy(_settings(partitions))
+        session = self._copy(partitions)
         return df if session is None else internals.run_by(session, df)
 
-    def is_possible(self, partitions: int) -> bool:
-        return self._copy(_settings(partitions)) is not None
-
-    def _copy(self, settings: dict[str, str]) -> object | None:
+    def _copy(self, partitions: int) -> object | None:
         """Copies are reused, because Spark compiles all code again for a new one."""
         if self._state is None:
             return None
+        settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
         changes = frozenset(settings.items())
         with _lock:
             copies = _copies.setdefault(self._spark, {})
@@ -58,8 +54,3 @@ class Tuning:
             if len(copies) > _MOST_COPIES:
                 del copies[next(iter(copies))]
             return session
-
-
-def _settings(partitions: int) -> dict[str, str]:
-    settings = _SETTINGS | {"spark.sql.shuffle.partitions": str(partitions)}
-    return settings if partitions == 1 else settings | _FOR_MORE_PARTITIONS

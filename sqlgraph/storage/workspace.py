@@ -229,12 +229,9 @@ class Workspace:
         # A checkpoint inherits the optimiser's size estimate, and joins multiply it. Left alone, a loop
         # soon spends its time on arithmetic with huge numbers. So the estimate is dropped or reset.
         if capabilities.can_replan(self.spark):
-            # In a self-join Spark remembers the partitioning only by columns that are new.
-            local = self.planner.tuned(df.toDF(*positional(len(df.columns)))).localCheckpoint(eager=False)
+            local = self.planner.tuned(df).localCheckpoint(eager=False)
             release = self.at_close(internals.checkpoint_release(local))
-            # A user's large table would be shuffled to match the few partitions of a result.
-            leaf = internals.replanned_checkpoint(local, self.planner.keeps_partitioning and not is_result)
-            return self._measure(leaf.toDF(*df.columns), release, metrics)
+            return self._measure(internals.replanned_checkpoint(local), release, metrics)
         # Connect's queries would fill a lazy one but never cut its lineage, and a lost part could differ.
         fixed = internals.local_checkpoint(df)
         stored = self._measure(fixed, self.at_close(lambda: None), metrics)

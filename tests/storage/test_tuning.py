@@ -10,24 +10,21 @@ import sqlgraph as sg
 from sqlgraph.options import Options
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage.workspace import Workspace
-from tests.support import by_id, graph, spark_work, stored_rdds
+from tests.support import by_id, graph, stored_rdds
 
 pytestmark = pytest.mark.classic
 
 
 @pytest.mark.everywhere
-def test_a_checkpoint_joins_itself_without_a_shuffle(spark):
+def test_a_checkpoint_joins_itself_and_its_size_estimate_does_not_grow(spark):
     with Workspace(spark, Options(partitions=2), "loop") as work:
         work.planner.tune(1000)
-        work.planner.keeps_partitioning = True
         state = work.checkpoint(spark.range(1000).selectExpr("-id AS id").alias("v").groupBy("v.id").count())
-        with spark_work(spark) as done:
-            for _ in range(2):
-                twin = state.df.selectExpr("id", "count AS more").hint("shuffle_hash")
-                state = work.checkpoint(state.df.join(twin, "id").selectExpr("id", "count + more AS count"))
+        for _ in range(2):
+            twin = state.df.selectExpr("id", "count AS more").hint("shuffle_hash")
+            state = work.checkpoint(state.df.join(twin, "id").selectExpr("id", "count + more AS count"))
         assert set(by_id(state.df).values()) == {4}
         assert state.df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes() < 1 << 64
-    assert done.shuffled_rows == 4  # The totals of two partitions, twice.
 
 
 def test_the_users_200_partitions_are_neither_used_nor_changed(spark, configure):

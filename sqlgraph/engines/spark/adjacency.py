@@ -63,6 +63,6 @@ def _lists(given: Edges, work: Workspace, end: str) -> DataFrame | None:
             return None
     listed = [name for name in edges.df.columns if name != end]
     plain = positional(len(listed))
-    rows = given.to_group(end).select(end, *map(column, listed)).toDF("id", *plain)
+    rows = given.by(end).select(end, *map(column, listed)).toDF("id", *plain)
     entry = F.col(plain[0]) if len(plain) == 1 else F.struct(*plain)
     return work.cache(rows.groupBy("id").agg(F.collect_list(entry).alias("edges")))

@@ -10,7 +10,6 @@ from pyspark.sql import types as T
 from sqlgraph.caching.cache import Prepared
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.engines.spark.numbers import Numbering
-from sqlgraph.storage.planning import FEW_PARTITIONS
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.schemas import schema_of
@@ -38,21 +37,15 @@ class Edges:
     def prepared(self, name: str, build: Callable[[Workspace], Prepared]) -> Prepared:
         return self._reader.prepared(self._prefix + name, build)
 
-    def to_group(self, end: str) -> DataFrame:
-        """For a query that groups by that end. A few partitions do better to group, then shuffle."""
-        if self.partitions <= FEW_PARTITIONS and self.work.planner.shuffles_into(self.partitions):
-            return self.stored.df
-        return self._by(end)
-
     def kept(self, end: str | None) -> DataFrame:
         """For every step of a loop to read. With no `end`, they lie as `partition_by` chose."""
         placement = self.placement
         if self._are_the_caches and end == (None if placement else "src"):
             return self.stored.df
-        edges = placement.applied(self.stored.df) if placement and end is None else self._by(end or "src")
+        edges = placement.applied(self.stored.df) if placement and end is None else self.by(end or "src")
         return self.prepared(f"edges by {end}", lambda work: work.cache(edges))
 
-    def _by(self, end: str) -> DataFrame:
+    def by(self, end: str) -> DataFrame:
         if self._are_the_caches and self.placement is None and end == "src":
             return self.stored.df
         return self.stored.df.repartition(self.partitions, end)

@@ -22,13 +22,7 @@ class SparkExchange(Exchange):
     def __init__(self, engine: SparkEngine, edges: Edges, sending: Sending, merging: Merging) -> None:
         self._engine, self._edges, self._sending, self._merging = engine, edges, sending, merging
         self._planner, self._lists = edges.work.planner, Adjacency.of(edges, sending.reads)
-        self._planner.keeps_partitioning = self._lists is not None
         self._kept_edges: Query | None = None
-
-    def first_state(self, vertices: Query) -> Query:
-        if self._lists is None:
-            return vertices
-        return Frame(self._engine.frame(vertices).repartition(self._edges.partitions, "id"))
 
     def triplets(self, state: Kept, vertices: Query) -> Query:
         state, sending, lists = cast(SparkKept, state), self._sending, self._lists

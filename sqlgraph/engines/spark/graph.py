@@ -69,8 +69,7 @@ class SparkGraph(HeldGraph):
         return self._estimated(self._edges.prepared(f"{name} by {by}", lambda work: work.cache(rows)))
 
     def lists(self, step_name: str) -> Query:
-        self._planner.keeps_partitioning = True
-        lists = step(step_name, edges=weighted(Frame(self._edges.to_group("src")), self.is_weighted))
+        lists = step(step_name, edges=weighted(Frame(self._edges.by("src")), self.is_weighted))
         cached = self._edges.prepared(step_name, lambda work: work.cache(self._engine.frame(lists)))
         return Sized(cached, self._edges.stored.bytes, "lists")
 

@@ -82,6 +82,6 @@ class PlannedFrames(Frames):
     def _looked_up(self, table: Query, meets_lists: bool) -> DataFrame:
         if (size := size_of(table)) is None:
             return self.of(table)
-        # Lists lie as the state does, so there a broadcast saves little.
+        # Lists lie by id already, so there a broadcast saves little.
         is_peer = meets_lists or size[1] == "estimated"
         return (self._planner.peer if is_peer else self._planner.lookup)(self.of(table), size[0])

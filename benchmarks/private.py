@@ -16,7 +16,7 @@ _USES = {
     "Plans cut at an RDD": ("grid:pagerank", (capabilities, "can_replan", lambda spark: False)),
     "Edges held as columns": ("rmat20:components", (Workspace, "snapshot", Workspace.checkpoint)),
     "One class for equal stages": (
-        "rmat16:pregel",
+        "grid:pagerank",
         (tuning, "_SETTINGS", tuning._SETTINGS | {_SHARED_CLASSES: "true"}),
     ),
 }

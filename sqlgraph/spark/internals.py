@@ -62,10 +62,6 @@ def replanned_checkpoint(checkpointed: DataFrame) -> DataFrame:
     return _leaf(checkpointed, checkpointed._jdf.queryExecution().analyzed().rdd())
 
 
-def _class_of(instance: Any, spark: SparkSession) -> Any:
-    return getattr(spark._jvm, instance.getClass().getName())
-
-
 def _leaf(df: DataFrame, rdd: Any) -> DataFrame:
     spark = df.sparkSession
     leaf = DataFrame(_jvm_session(spark).internalCreateDataFrame(rdd, df._jdf.schema(), False), spark)
@@ -145,8 +141,8 @@ def _lend_tags(owner: Any, copy: Any) -> None:
 
 
 def _planned_by(session: object, df: DataFrame, spark: SparkSession) -> DataFrame:
-    plan = df._jdf.queryExecution().analyzed()
-    return DataFrame(_class_of(df._jdf, spark).ofRows(session, plan), spark)
+    dataset = getattr(spark._jvm, df._jdf.getClass().getName())  # Its package differs between versions.
+    return DataFrame(dataset.ofRows(session, df._jdf.queryExecution().analyzed()), spark)
 
 
 def in_session(df: DataFrame, spark: SparkSession) -> DataFrame | None:

@@ -25,11 +25,13 @@ CLUSTER_MAX_TASK_MB = 4
 LASTING_JVM = "-XX:ReservedCodeCacheSize=512m -XX:+UseParallelGC"
 # Only the long classic suites repay the optimising compiler's work.
 QUICK_JVM = f"-XX:TieredStopAtLevel=1 {LASTING_JVM}"
-# Tiny queries would spend their time zeroing 64 MB pages, and compiling the same code again.
+# Tiny queries would spend their time zeroing 64 MB pages, compiling the same code again,
+# and telling the JVM where each Column was made.
 SMALL_SPARK = {
     "spark.driver.memory": "2g",
     "spark.buffer.pageSize": "1m",
     "spark.sql.codegen.cache.maxEntries": "5000",
+    "spark.python.sql.dataFrameDebugging.enabled": "false",
 }
 
 

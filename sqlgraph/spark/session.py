@@ -99,7 +99,6 @@ def _quiet_settings(scratch: Path) -> dict[str, str]:
         "spark.driver.defaultJavaOptions": f"-Dlog4j2.configurationFile={log_settings.as_uri()}",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
-        "spark.python.sql.dataFrameDebugging.enabled": "false",
     }
 
 
@@ -110,9 +109,6 @@ def _single_machine_settings(scratch: Path) -> dict[str, str]:
         "spark.connect.grpc.binding.address": _LOOPBACK,
         "spark.driver.maxResultSize": "0",
         "spark.sql.shuffle.partitions": str(machine.cores()),
-        # By default every join and aggregate zeroes 64 MB, and a loop's code is compiled again for each run.
-        "spark.buffer.pageSize": "16m",
-        "spark.sql.codegen.cache.maxEntries": "2000",
         "spark.sql.warehouse.dir": str(scratch / "warehouse"),
     }
 

@@ -27,7 +27,8 @@ import typer
 
 import sqlgraph as sg
 
-MODULES = ["sqlgraph", "sqlgraph.errors", "sqlgraph.graphframes", "sqlgraph.graphframes.lib"]
+_GRAPHFRAMES = ["", ".lib", ".graphframe", ".pg", ".examples"]
+MODULES = ["sqlgraph", "sqlgraph.errors", *(f"sqlgraph.graphframes{part}" for part in _GRAPHFRAMES)]
 # Users get these from a Graph. Their constructors take internal types.
 _NOT_CONSTRUCTED = {"TripletQuery", "GroupedTripletQuery"}
 _SPECIAL_METHODS = ["__call__", "__enter__", "__exit__", "__getitem__", "__iter__", "__len__", "_repr_html_"]
@@ -69,7 +70,9 @@ def _internals():
     from sqlgraph.statements.rewrite import _GRAPH_ARGUMENTS, _GRAPH_TABLES, _LABELS
 
     return SimpleNamespace(
-        functions={name: (f.function, list(f.parameters.values())) for name, f in table_functions().items()},
+        functions={
+            name: (f.function, f.first, list(f.parameters.values())) for name, f in table_functions().items()
+        },
         graph_arguments=[*_GRAPH_ARGUMENTS, *_LABELS],
         graph_positional=_GRAPH_TABLES,
     )
@@ -110,9 +113,9 @@ def members(cls):
 
 def _table_functions():
     internals = _internals()
-    for name, (function, parameters) in internals.functions.items():
-        graph = Parameter("g", Parameter.POSITIONAL_OR_KEYWORD)
-        yield "SQL", name, "function" + signature_of(function, [graph, *parameters])
+    for name, (function, first, parameters) in internals.functions.items():
+        given = Parameter(first, Parameter.POSITIONAL_OR_KEYWORD)
+        yield "SQL", name, "function" + signature_of(function, [given, *parameters])
     # graph(...) passes on to Graph only what it is given, so the defaults are Graph's.
     defaults = {
         p.name: p.default for p in inspect.signature(sg.Graph).parameters.values() if p.default is not p.empty
@@ -230,6 +233,7 @@ def signature_of(function, parameters=None):
             None if p.default is p.empty else repr(p.default),
         )
         for p in parameters
+        if not p.name.startswith("_")
     )
 
 

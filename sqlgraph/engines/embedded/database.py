@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
@@ -24,6 +25,9 @@ _ROWS_IN_A_BATCH = 1 << 16
 _LONGEST_REASON = 200
 _MOST_PARSED = 256
 _ARRAY_BITS = range(12, 23)
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+Answer = TypeVar("Answer")
 
 
 class Database:
@@ -40,6 +44,7 @@ class Database:
             config: dict[str, Any] = _CONFINED | limits
             self._connection = duckdb.connect(config=config)
             resources.callback(self._connection.close)
+            self._worker = resources.enter_context(ThreadPoolExecutor(1, "sqlgraph-duckdb"))
             resources.callback(self._connection.interrupt)
             set_up(self._connection)
             self._connection.execute("SET enable_progress_bar = false; SET enable_external_access = false")
@@ -48,18 +53,19 @@ class Database:
             self.close = resources.pop_all().close
 
     def rows(self, statement: str) -> list[tuple[Any, ...]]:
-        with self._giving_way():
-            return self._connection.execute(*self._parsed(statement)).fetchall()
+        return self._interruptible(lambda: self._connection.execute(*self._parsed(statement)).fetchall())
 
     def load(self, name: str, rows: pa.Table) -> None:
         """A copy can spill, and has the statistics that joins are planned by."""
         from pyarrow import dataset
 
-        with self._giving_way():
+        def copy() -> None:
             # DuckDB does not know the tables of an old PyArrow.
             self._connection.register("loading", dataset.dataset(rows))
             self._connection.execute(f"CREATE OR REPLACE TABLE {name} AS SELECT * FROM loading")
             self._connection.unregister("loading")
+
+        self._interruptible(copy)
 
     def expect_groups(self, rows: int) -> None:
         """Let so many rows be grouped in an array instead of a hash table, if their keys are dense enough."""
@@ -67,21 +73,34 @@ class Database:
         self.rows(f"SET perfect_ht_threshold = {bits}")
 
     def table(self, query: str, most_bytes: int) -> pa.Table:
-        with self._giving_way():
+        def fetch() -> pa.Table:
             reader: Any = self._connection.sql(query).to_arrow_reader(_ROWS_IN_A_BATCH)
-            batches = []
+            batches, size = [], 0
             for batch in reader:
                 batches.append(batch)
-                if (most_bytes := most_bytes - batch.nbytes) < 0:
+                if (size := size + batch.nbytes) > most_bytes:
                     raise Untranslatable("its result is more than local_max_bytes")
             return pa.Table.from_batches(batches, reader.schema)
+
+        return self._interruptible(fetch)
+
+    def _interruptible(self, work: Callable[[], Answer]) -> Answer:
+        """DuckDB looks for Ctrl-C only between its tasks, which can take minutes. So this thread watches."""
+        with self._giving_way():
+            running = self._worker.submit(work)
+            try:
+                while wait([running], _SECONDS_BETWEEN_LOOKS).not_done:
+                    pass
+                return running.result()
+            finally:
+                while not running.done():  # An interrupt that comes before the query has begun is lost.
+                    self._connection.interrupt()
+                    wait([running], _SECONDS_BETWEEN_LOOKS)
 
     @contextmanager
     def _giving_way(self) -> Iterator[None]:
         try:
             yield
         except (self._error, pa.ArrowException, OSError, RuntimeError) as error:
-            if str(error) == "Query interrupted":  # What DuckDB makes of Ctrl-C.
-                raise KeyboardInterrupt from None
             reason = str(error).partition("\n")[0][:_LONGEST_REASON]
             raise Untranslatable(f"DuckDB stopped with {reason!r}") from error

@@ -10,7 +10,7 @@ from sqlgraph.expressions.checking import Expression, checked_type
 from sqlgraph.expressions.columns import find_column, matching
 from sqlgraph.expressions.terms import Cast, Ref, Value
 from sqlgraph.graph import Graph, tables_of
-from sqlgraph.spark.failures import explained
+from sqlgraph.spark.failures import analyse, explained
 from sqlgraph.spark.names import quote
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
@@ -29,5 +29,5 @@ def group_column(g: Graph, given: str, table: str, remedy: str) -> T.StructField
     vertices = tables_of(g).vertices
     name = find_column(given, vertices.columns, table, remedy)
     with explained(f"Column {name!r} cannot name groups", "Use a type that can be ordered."):
-        vertices.limit(0).orderBy(quote(name)).schema  # noqa: B018
+        analyse(vertices.orderBy(quote(name)))
     return schema_of(vertices)[name]

@@ -55,3 +55,11 @@ def explained(problem: str, remedy: str = "") -> Iterator[None]:
         yield
     except SPARK_ERRORS as error:
         raise SqlGraphError(f"{problem}: {summary(error)} {remedy}".rstrip()) from error
+
+
+def analyse(df: DataFrame) -> None:
+    """Raise now if Spark refuses the plan.
+
+    Connect analyses only on request. After a sort or a filter, its client answers `df.schema` from memory.
+    """
+    df.select("*").schema  # noqa: B018

@@ -16,7 +16,7 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.char_comparisons import Name, triplet_chars
 from sqlgraph.expressions.checking import Reads
 from sqlgraph.expressions.columns import find_column, require_unused
-from sqlgraph.spark.failures import explained
+from sqlgraph.spark.failures import analyse, explained
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.templates import run_template
 from sqlgraph.tables.inputs import Input
@@ -277,7 +277,7 @@ def standard_tables(
         edges = replace(edges, on_client=None)  # Those rows are not padded.
     standard_edges = keys_first(edges.df, {key: keys[key] for key in ("src", "dst")}, id_type, width)
     with explained(f"Column {keys['src'].name!r} cannot hold ids", "Use a type that can be ordered."):
-        standard_edges.orderBy("src").schema  # noqa: B018
+        analyse(standard_edges.orderBy("src"))
     if vertices is None:
         standard_vertices = _no_vertices(spark, id_type, width, default)
     else:

@@ -22,7 +22,7 @@ from sqlgraph.expressions.checking import (
 from sqlgraph.expressions.queries import indented, written
 from sqlgraph.expressions.select import Item, Select
 from sqlgraph.expressions.terms import value_column
-from sqlgraph.spark.failures import SPARK_ERRORS, explained
+from sqlgraph.spark.failures import SPARK_ERRORS, analyse, explained
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.triplets.join import joined_triplets, needed_triplets
 from sqlgraph.triplets.named_tables import named_triplets, table_names
@@ -158,7 +158,7 @@ class TripletQuery:
     def _applied(self, df: DataFrame) -> DataFrame:
         for select in self._selects:
             df = select.apply(df)
-        df.schema  # noqa: B018 - Connect analyses only on request.
+        analyse(df)
         return df
 
 

@@ -16,7 +16,7 @@ from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.checking import Expression, as_column, checked_type, is_column
 from sqlgraph.expressions.columns import matching
 from sqlgraph.expressions.terms import as_text
-from sqlgraph.spark.failures import explained
+from sqlgraph.spark.failures import analyse, explained
 from sqlgraph.spark.names import column, positional
 from sqlgraph.tables.inputs import is_table
 from sqlgraph.values.literals import fitted, literal
@@ -44,7 +44,7 @@ class Key:
         if len(arrays) > 1:
             raise SqlGraphError(f"The key {self.name!r} has several arrays. Make each a key of its own.")
         with explained(f"The key {self.name!r} cannot be compared", "Use a type that can be ordered."):
-            rows.orderBy(*names).schema  # noqa: B018
+            analyse(rows.orderBy(*names))
         for name in arrays:
             rows = rows.withColumn(name, F.explode(F.array_distinct(name)))
         rows = rows.select("id", (F.struct(*names) if len(names) > 1 else F.col(names[0])).alias("value"))

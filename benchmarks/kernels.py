@@ -1,11 +1,9 @@
 """Each algorithm's kernel beside its steps on the embedded engine, from edges that the client holds."""
 
-from unittest import mock
-
 import sqlgraph as sg
 from benchmarks.timing import Contender, compute, in_turn
 from benchmarks.work import WORK, by_key
-from sqlgraph.engines.run import Run
+from sqlgraph.trials import Trial
 
 SLOW_AS_STEPS = ("triangles", "cores", "betweenness", "louvain")
 ALGORITHMS = {
@@ -29,13 +27,8 @@ def report(spark, input_of, repeats):
 
 
 def _contender(spark, given, name, has_kernel):
-    usual = Run._on_client
-
-    def on_client(run, steps, kernel, progress):
-        return usual(run, steps, kernel if has_kernel else None, progress)
-
     def run(g):
-        with mock.patch.object(Run, "_on_client", on_client):
+        with Trial(without=[] if has_kernel else ["kernel"]):
             compute(result := ALGORITHMS[name](g, given.sources))
         return result
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from pyspark.sql import DataFrame
 
+from sqlgraph import trials
 from sqlgraph.engines.embedded.engine import EmbeddedEngine
 from sqlgraph.engines.embedded.translator import Translator
 from sqlgraph.engines.progress import Progress
@@ -20,6 +21,7 @@ _log = logging.getLogger("sqlgraph")
 
 def log_choice(work: Workspace, engine: str, reason: str) -> None:
     _log.info("%s uses the %s engine: %s", work.name, engine, reason)
+    trials.note_choice(engine, reason)
 
 
 def foreseen(options: Options, obstacle: Callable[[], str | None]) -> str:

@@ -11,7 +11,7 @@ from sqlgraph.errors import warn_not_converged
 from sqlgraph.options import Options, Superstep
 
 _log = logging.getLogger("sqlgraph")
-_SECONDS_BEFORE_THE_BAR = 2.0
+SECONDS_BEFORE_THE_BAR = 2.0
 
 
 class Progress:
@@ -77,5 +77,5 @@ def _bar(name: str, total: int | None, wanted: bool | None) -> Any:
             _log.warning("A progress bar needs tqdm. Run `pip install tqdm`.")
         return None
     return tqdm(
-        desc=name, total=total, unit="step", leave=False, delay=0 if wanted else _SECONDS_BEFORE_THE_BAR
+        desc=name, total=total, unit="step", leave=False, delay=0 if wanted else SECONDS_BEFORE_THE_BAR
     )

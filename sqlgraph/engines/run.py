@@ -11,6 +11,7 @@ from types import TracebackType
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
+from sqlgraph import trials
 from sqlgraph.caching.recipe import Recipe
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
@@ -28,13 +29,12 @@ from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.engines.spark.numbers import Numbering
 from sqlgraph.engines.spark.saving import Saver
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.expressions.queries import Frame, Frames, Join, Query, Selected, Text
+from sqlgraph.expressions.queries import Frame, Frames, Join, Query, Selected, Template
 from sqlgraph.expressions.select import Select
 from sqlgraph.expressions.terms import Value
 from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import unused_name
-from sqlgraph.spark.templates import template_parts
 from sqlgraph.storage.resume import ResumeFolder
 from sqlgraph.storage.stored import Metrics, WorkingDataLost
 from sqlgraph.storage.workspace import Workspace
@@ -189,9 +189,7 @@ class Run:
 
     def edges_among(self, vertices: DataFrame) -> DataFrame:
         """The whole edges that have both ends among these vertices."""
-        found = self.evaluated(
-            Text(*template_parts("subgraph", {"vertices": vertices, "edges": self.tables.edges}))
-        )
+        found = self.evaluated(Template("subgraph", vertices=vertices, edges=self.tables.edges))
         return self.tables.padded(self._work.result(found), *ENDS)
 
     def edges_between(self, pairs: DataFrame) -> DataFrame:
@@ -223,7 +221,7 @@ class Run:
             self._work, progress, None if self._work.resume_folder is None else Saver(reader)
         )
         shortcut = None
-        if in_partitions is not None and self._work.options.engine == "auto":
+        if in_partitions is not None and self._work.options.engine == "auto" and trials.allows("partitions"):
             shortcut = in_partitions(engine, SparkGraph(reader, engine), Partitions(reader, engine))
         if shortcut is not None:
             self._is_from_client = type(shortcut) is Frame  # Anything else reads working data.
@@ -240,7 +238,7 @@ class Run:
 
     def _on_client(self, steps: Steps, kernel: Kernel | None, progress: Progress) -> DataFrame | None:
         work = self._work
-        if kernel is not None:
+        if kernel is not None and trials.allows("kernel"):
             graph = self.local_graph()
             return None if graph is None else kernel(graph, progress)
         if work.options.engine != "sql" and self._obstacle:

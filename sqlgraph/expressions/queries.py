@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from sqlgraph import trials
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.select import Item, Select, items_of
@@ -148,6 +149,18 @@ class Text(Query):
         return "".join(piece if isinstance(piece, str) else name(piece) for piece in self.pieces)
 
 
+class Template(Text):
+    """sql/`name`.sql, with these tables and values."""
+
+    def __init__(self, name: str, /, **arguments: object) -> None:
+        super().__init__(*template_parts(name, arguments))
+        self.name = name
+
+    def frame(self, frames: Frames) -> DataFrame:
+        trials.note_step(self.name, "sql")
+        return super().frame(frames)
+
+
 @dataclass(eq=False)
 class Update(Query):
     """A loop's next state, in which the marked rows are the only ones that differ from the last.
@@ -200,7 +213,7 @@ def run_text(
 
 def step(name: str, /, **arguments: object) -> Query:
     """sql/internal/`name`.sql, with these tables and values."""
-    return Text(*template_parts(f"internal/{name}", arguments))
+    return Template(f"internal/{name}", **arguments)
 
 
 def written(query: Query, prefix: str) -> str:

@@ -35,7 +35,7 @@ _log = logging.getLogger("sqlgraph")
 Reader = Literal["auto", "client", "spark"]
 Opened = ClientFiles | SparkText | SparkJson | Parquet
 
-_CLIENT_LIMIT_BYTES = 512 << 20
+CLIENT_LIMIT_BYTES = 512 << 20
 _CLIENT_SHARE_OF_MEMORY = 1 / 40
 # What a byte of such a file costs the client, beside one of plain text.
 _COSTS = {r"\.(gz|bz2|xz)$": 5, r"\.(jsonl?|ndjson|parquet)\b": 10}
@@ -184,4 +184,4 @@ def _is_modest(sizes: dict[str, int]) -> bool:
         for pattern, cost in _COSTS.items():
             size *= cost if re.search(pattern, name.lower()) else 1
         total += size
-    return total <= min(_CLIENT_LIMIT_BYTES, machine.memory_bytes() * _CLIENT_SHARE_OF_MEMORY)
+    return total <= min(CLIENT_LIMIT_BYTES, machine.memory_bytes() * _CLIENT_SHARE_OF_MEMORY)

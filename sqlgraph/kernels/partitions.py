@@ -20,7 +20,7 @@ Amount = TypeVar("Amount", np.float64, np.bool_)
 STEPS = "piece int, receivers binary, starts binary, senders binary, shares binary"
 RECEIVED = "receivers binary, sums binary"
 
-_MOST_BYTES_IN_A_BLOCK = 64 << 20
+MOST_BYTES_IN_A_BLOCK = 64 << 20
 _ROWS_IN_A_BATCH = 1 << 16
 
 
@@ -139,7 +139,7 @@ def in_blocks(batches: Batches, carried: Sequence[pa.RecordBatch] = ()) -> Itera
     for batch in filter(len, batches):
         pending.append(batch)
         size += batch.nbytes
-        if size >= _MOST_BYTES_IN_A_BLOCK and size >= sum(rows.nbytes for rows in carried):
+        if size >= MOST_BYTES_IN_A_BLOCK and size >= sum(rows.nbytes for rows in carried):
             yield pa.Table.from_batches(pending)
             pending, size = [], 0
     if pending:

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -41,8 +41,13 @@ def started(spark: SparkSession | None) -> SparkSession:
     return default_session() if spark is None or spark is NO_SPARK else spark
 
 
-def start_session(master: str | None = None, remote: str | None = None) -> SparkSession:
-    """Start Spark on `master` (by default, this machine), or reach it over Spark Connect at `remote`."""
+def start_session(
+    master: str | None = None, remote: str | None = None, settings: Mapping[str, str] | None = None
+) -> SparkSession:
+    """Start Spark on `master` (by default, this machine), or reach it over Spark Connect at `remote`.
+
+    `settings` override sqlgraph's own, in a JVM that this call starts.
+    """
     if master and remote:
         raise SqlGraphError("Give a master or a remote, not both.")
     remote = remote or (None if master else os.environ.get("SPARK_REMOTE"))
@@ -59,10 +64,13 @@ def start_session(master: str | None = None, remote: str | None = None) -> Spark
             return builder.getOrCreate()
         else:
             builder = builder.master(master or f"local[{machine.cores()}]")
-        return _launch(builder.appName("sqlgraph"), on_this_machine=(master or "local").startswith("local"))
+        on_this_machine = (master or "local").startswith("local")
+        return _launch(builder.appName("sqlgraph"), on_this_machine, settings or {})
 
 
-def _launch(builder: SparkSession.Builder, on_this_machine: bool) -> SparkSession:
+def _launch(
+    builder: SparkSession.Builder, on_this_machine: bool, overrides: Mapping[str, str]
+) -> SparkSession:
     java = find_java()
     scratch = Path(tempfile.mkdtemp(prefix="sqlgraph-spark-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
@@ -76,7 +84,7 @@ def _launch(builder: SparkSession.Builder, on_this_machine: bool) -> SparkSessio
         environment["SPARK_LOCAL_IP"] = _LOOPBACK
         environment["PYSPARK_PYTHON"] = os.environ.get("PYSPARK_PYTHON", sys.executable)
     with _environment(environment):
-        spark = builder.config(map=dict(settings)).getOrCreate()
+        spark = builder.config(map={**settings, **overrides}).getOrCreate()
     # PySpark logs each failed query, Java trace included, before it raises.
     for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
         if isinstance(logger := _pyspark_logger(name), logging.Logger):

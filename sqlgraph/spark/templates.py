@@ -10,6 +10,7 @@ from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
 
+from sqlgraph import trials
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.spark import capabilities, internals
 from sqlgraph.spark.names import distinct_plan
@@ -37,6 +38,7 @@ def step_texts(folders: str) -> list[str]:
 
 def run_template(spark: SparkSession, name: str, /, **arguments: Any) -> DataFrame:
     """The lazy result of sql/`name`.sql. DataFrames bind `IDENTIFIER(:table)`, and values `:value`."""
+    trials.note_step(name, "sql")
     return run_sql(spark, *template_parts(name, arguments))
 
 

@@ -14,7 +14,7 @@ from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.tuning import Tuning
 
 _FEWEST_ROWS_IN_A_PARTITION = 100_000
-_MOST_ROWS_IN_A_PARTITION = 5_000_000
+MOST_ROWS_IN_A_PARTITION = 5_000_000
 _USUAL_ROW_BYTES = 64
 _MOST_BYTES_FOR_ONE_TASK = 16 << 20
 TINY_BYTES = 1 << 20
@@ -75,7 +75,7 @@ class Planner:
         return max(fewest, min(cores, rows // _FEWEST_ROWS_IN_A_PARTITION))
 
     def fewest_partitions(self, rows: int) -> int:
-        return max(1, math.ceil(rows / _MOST_ROWS_IN_A_PARTITION))
+        return max(1, math.ceil(rows / MOST_ROWS_IN_A_PARTITION))
 
     @property
     def has_one_partition(self) -> bool:

@@ -16,7 +16,7 @@ from sqlgraph.expressions.queries import Frame, Query, Selected
 from sqlgraph.expressions.select import Select
 from sqlgraph.kernels.numbering import Positions
 
-_MOST_ROWS_IN_A_BATCH = 50_000_000
+MOST_ROWS_IN_A_BATCH = 50_000_000
 _MOST_IN_A_LIMIT = (1 << 31) - 1
 
 
@@ -49,7 +49,7 @@ class Sample:
 
 
 def batches(engine: Engine, sources: Kept, vertices: int) -> Iterator[Query]:
-    count = min(sources.rows, math.ceil(sources.rows * vertices / _MOST_ROWS_IN_A_BATCH))
+    count = min(sources.rows, math.ceil(sources.rows * vertices / MOST_ROWS_IN_A_BATCH))
     if count == 1:
         yield sources
     elif count:

@@ -23,7 +23,7 @@ from sqlgraph.storage.workspace import Workspace
 
 _log = logging.getLogger("sqlgraph")
 
-_MOST_BYTES_IN_A_PART = 256 << 20
+MOST_BYTES_IN_A_PART = 256 << 20
 
 
 class RoutedRun:
@@ -126,9 +126,9 @@ def _routes(reader: GraphReader, work: Workspace, direction: str, parts: int) ->
     # A task that ran again could cut other blocks.
     blocks = work.checkpoint(in_partitions(placed.repartition(parts, "part"), kernel.blocks, kernel.PIECES))
     try:
-        if blocks.bytes > _MOST_BYTES_IN_A_PART:
+        if blocks.bytes > MOST_BYTES_IN_A_PART:
             sizes = blocks.df.groupBy("part").agg(F.sum(F.length("data")).alias("bytes"))
-            if sizes.agg(F.max("bytes")).collect()[0][0] > _MOST_BYTES_IN_A_PART:
+            if sizes.agg(F.max("bytes")).collect()[0][0] > MOST_BYTES_IN_A_PART:
                 return None
         return work.checkpoint(
             in_partitions(blocks.df.repartition(parts, "part"), kernel.routes, kernel.PIECES)

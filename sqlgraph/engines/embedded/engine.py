@@ -11,6 +11,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
+from sqlgraph import trials
 from sqlgraph.engines.embedded.database import Database
 from sqlgraph.engines.embedded.translator import Table, Translated, Translator
 from sqlgraph.engines.embedded.widths import most_elements_sql, working_bytes
@@ -166,6 +167,8 @@ class EmbeddedEngine(Engine):
         for leaf, positions in translated.reads.items():
             if not isinstance(leaf, EmbeddedKept):
                 self._fetch(leaf, positions)
+        for template in translated.templates:
+            trials.note_step(template, "embedded")
         return translated
 
     def _table_of(self, leaf: Query) -> Table:

@@ -10,9 +10,10 @@ from functools import cached_property
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
+from sqlgraph import trials
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import Expression
-from sqlgraph.expressions.queries import Frames, Query, Text
+from sqlgraph.expressions.queries import Frames, Query, Template, Text
 from sqlgraph.expressions.terms import as_text
 from sqlgraph.translation import (
     Rules,
@@ -63,6 +64,8 @@ class Translated:
     schema: T.StructType = field(default_factory=T.StructType)
     reads: dict[Query, set[int]] = field(default_factory=dict)
     """The positions of the columns that are read, for each table at the query's leaves."""
+    templates: set[str] = field(default_factory=set)
+    """The files of sql/ that are part of it."""
 
 
 class Translator:
@@ -72,6 +75,8 @@ class Translator:
 
     def obstacle(self, expressions: Sequence[Typed], id_type: T.DataType) -> str | None:
         """Why these cannot run on the embedded engine, if that is known."""
+        if not trials.allows("embedded"):
+            return "a trial rules the embedded engine out"
         try:
             importlib.import_module("duckdb")
             self._rules  # noqa: B018 - It refuses settings that change the meaning.
@@ -116,6 +121,8 @@ class Translator:
             except SqlGraphError as error:
                 raise Untranslatable("a Column or a name cannot be written as SQL") from error
             part = self._translation(text, {t.name: t.schema for t in inputs.values()}, inner)
+            if isinstance(inner, Template):
+                whole.templates.add(inner.name)
             for each, given in inputs.items():
                 if not each.inputs:
                     whole.reads.setdefault(each, set()).update(part.reads.get(given.name, ()))

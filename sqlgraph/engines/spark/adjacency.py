@@ -14,7 +14,7 @@ from sqlgraph.storage.workspace import Workspace
 from sqlgraph.triplets.join import triplet_fields, triplet_structs
 from sqlgraph.values.types import arrow_orders_like_spark
 
-_MOST_BYTES_IN_A_LIST = 128 << 20
+MOST_BYTES_IN_A_LIST = 128 << 20
 _MOST_BYTES_IN_A_PARTITION = 512 << 20
 
 
@@ -57,9 +57,9 @@ def _lists(given: Edges, work: Workspace, end: str) -> DataFrame | None:
     edges = given.stored
     if edges.bytes > _MOST_BYTES_IN_A_PARTITION * given.partitions:
         return None
-    if edges.bytes > _MOST_BYTES_IN_A_LIST:
+    if edges.bytes > MOST_BYTES_IN_A_LIST:
         ((degree,),) = given.work.planner.tuned(edges.df.groupBy(end).count().agg(F.max("count"))).collect()
-        if degree * edges.bytes // edges.rows > _MOST_BYTES_IN_A_LIST:
+        if degree * edges.bytes // edges.rows > MOST_BYTES_IN_A_LIST:
             return None
     listed = [name for name in edges.df.columns if name != end]
     plain = positional(len(listed))

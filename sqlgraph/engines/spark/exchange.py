@@ -15,7 +15,7 @@ from sqlgraph.triplets.active import Sending
 from sqlgraph.triplets.join import Side, TripletJoin
 from sqlgraph.values.sizes import is_fixed_width
 
-_SPARSE_BELOW_ONE_IN = 8
+SPARSE_BELOW_ONE_IN = 8
 
 
 class SparkExchange(Exchange):
@@ -59,7 +59,7 @@ class SparkExchange(Exchange):
 
     def _is_sparse(self, state: SparkKept) -> bool:
         """Whether it pays to find the active edges first, so that the state stays where it is."""
-        few = state.marked_rows * _SPARSE_BELOW_ONE_IN < state.rows
+        few = state.marked_rows * SPARSE_BELOW_ONE_IN < state.rows
         return (
             few
             and self._planner.can_broadcast(state.marked_bytes)

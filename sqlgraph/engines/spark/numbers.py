@@ -28,7 +28,7 @@ from sqlgraph.values.types import arrow_orders_like_spark
 _log = logging.getLogger("sqlgraph")
 
 # Below this, the queries that number the ids cost more than they save.
-_FEWEST_EDGES = 1_000_000
+FEWEST_EDGES = 1_000_000
 
 
 class Numbering:
@@ -41,7 +41,7 @@ class Numbering:
         if (
             work.resume_folder is not None
             or not reader.tables.check.is_wanted
-            or reader.edges.rows < _FEWEST_EDGES
+            or reader.edges.rows < FEWEST_EDGES
         ):
             return None
         _log.info("%s numbers the vertices, since integers join faster", work.name)

@@ -6,13 +6,18 @@ OLDEST := .venv-oldest
 OLD_CLIENT := .venv-old-client
 THIN_CLIENT := .venv-thin-client
 BESIDE_A_CLIENT := scipy sqlglot duckdb tqdm typer rich pytest hypothesis networkx psutil
-REMOTE := --platform remote --server-python=$(BIN)/python
-LOOPS := $(addprefix tests/,algorithms caching engines patterns pregel translation)
+PLATFORMS := connect classic cluster connect-cluster restricted restricted-no-local oldest old-client thin-client
+# The environment of each platform's client, if that is not the usual one.
+CLIENT_oldest := $(OLDEST)
+CLIENT_old-client := $(OLD_CLIENT)
+CLIENT_thin-client := $(THIN_CLIENT)
+client = $(or $(CLIENT_$1),$(VENV))
+pytest = $(call client,$1)/bin/pytest --platform $1 --server-python=$(BIN)/python $(ARGS)
 # The pinned versions need Python 3.11. On 3.10, pip chooses.
 PINS = $(shell $(PYTHON) -c "import sys; print('-c constraints.txt' * (sys.version_info >= (3, 11)))")
 
-.PHONY: demo test test-slow test-slow-loops test-slow-others test-connect test-restricted test-cluster test-connect-cluster
-.PHONY: test-oldest test-old-client test-thin-client test-install lint docs reference bench pins environments
+.PHONY: demo test test-platforms test-all test-install lint docs reference bench pins
+.SECONDEXPANSION:
 
 demo: $(READY)
 	$(BIN)/python examples/tour.py
@@ -20,39 +25,18 @@ demo: $(READY)
 	$(BIN)/sqlgraph run examples/rings.sql --table accounts=examples/accounts.csv --table transfers=examples/transfers.csv
 
 test: $(READY)
-	$(BIN)/pytest -m "not slow" $(ARGS)
+	$(call pytest,none) --ci
+	$(call pytest,connect) --ci -m sample
 
-test-slow: $(READY)
-	$(BIN)/pytest -m slow $(ARGS)
+test-platforms: $(PLATFORMS:%=test-on-%)
 
-# The same in two halves, for CI to run side by side.
-test-slow-loops: $(READY)
-	$(BIN)/pytest -m slow $(LOOPS) $(ARGS)
+test-on-%: $(READY) $$(call client,$$*)/installed
+	$(call pytest,$*) --ci $(if $(filter connect,$*),-m "not sample")
 
-test-slow-others: $(READY)
-	$(BIN)/pytest -m slow $(addprefix --ignore=,$(LOOPS)) $(ARGS)
+test-all: $(PLATFORMS:%=test-all-on-%)
 
-test-connect: $(READY)
-	$(BIN)/pytest --platform connect -m "(everywhere or connect) and not slow" $(ARGS)
-
-test-restricted: $(READY)
-	$(BIN)/pytest --platform restricted -m everywhere $(ARGS)
-	$(BIN)/pytest --platform restricted-no-local -m "client or (everywhere and only_on)" $(ARGS)
-
-test-cluster: $(READY)
-	$(BIN)/pytest --platform cluster -m everywhere $(ARGS)
-
-test-connect-cluster: $(READY)
-	$(BIN)/pytest --platform remote-cluster -m "client or (everywhere and only_on)" $(ARGS)
-
-test-old-client: $(READY) $(OLD_CLIENT)/installed
-	$(OLD_CLIENT)/bin/pytest $(REMOTE) -m "everywhere or client" --ignore tests/notebook --ignore tests/pictures $(ARGS)
-
-test-thin-client: $(READY) $(THIN_CLIENT)/installed
-	$(THIN_CLIENT)/bin/pytest $(REMOTE) tests/spark/test_clients.py $(ARGS)
-
-test-oldest: $(OLDEST)/installed
-	$(OLDEST)/bin/pytest -m everywhere $(ARGS)
+test-all-on-%: $(READY) $$(call client,$$*)/installed
+	$(call pytest,$*) $(if $(filter connect classic,$*),--seeds 2,-m "sample or only_on")
 
 test-install: $(READY)
 	PYTHON=$(BIN)/python tests/install.sh $(PINS)
@@ -77,8 +61,6 @@ bench: $(READY)
 pins: $(READY)
 	$(BIN)/pip install --upgrade --upgrade-strategy eager -e '.[dev]'
 	$(BIN)/pip list --format=freeze --exclude sqlgraph --exclude pip --exclude setuptools > constraints.txt
-
-environments: $(READY) $(OLDEST)/installed $(OLD_CLIENT)/installed $(THIN_CLIENT)/installed
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -1,17 +1,22 @@
-"""One SparkSession for all tests, on the platform that --platform names."""
+"""One SparkSession for all tests, on the platform that --platform names, and the choice of engine."""
 
+import inspect
 import os
-import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from pyspark.sql import SparkSession
 
-from sqlgraph.engines import choice
-from sqlgraph.engines.run import Run
+import sqlgraph as sg
 from sqlgraph.spark.internals import is_connect
-from tests import platforms
+from sqlgraph.trials import Trial
+
+pytest.register_assert_rewrite("tests.support", "tests.patterns.brute_force", "tests.selection")
+pytest_plugins = ["tests.selection", "tests.audit"]
+
+from tests import platforms, support  # noqa: E402
+from tests.selection import needs_spark  # noqa: E402
 
 # Shrinking would run Spark hundreds of times.
 settings.register_profile(
@@ -24,74 +29,41 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-pytest.register_assert_rewrite("tests.support", "tests.patterns.brute_force")
 
-# On classic Spark, these wait for `make test-slow`. Their own markers choose them for other platforms.
-_LEFT_TO_THE_SLOW_SUITE = {
-    "caching",
-    "graphframes",
-    "notebook",
-    "pictures",
-    "spark",
-    "storage",
-    "values",
-    "test_cli.py",
-    "test_commit_logs.py",
-    "test_graph_files.py",
-    "test_writing.py",
-    "test_entities.py",
-    "test_examples.py",
-    "test_hierarchies.py",
-    "test_in_partitions.py",
-    "test_jobs.py",
-    "test_near.py",
-    "test_numbered.py",
-    "test_partitioning.py",
-    "test_public_data.py",
-    "test_scores.py",
-    "test_script.py",
-    "test_stored_graphs.py",
-}
-_ON_EACH_ENGINE = {
-    "caching",
-    "graphframes",
-    "patterns",
-    "pregel",
-    "spark",
-    "storage",
-    "tables",
-    "values",
-}
-_ALSO_OVER_CONNECT = {"tables", "triplets", "caching", "graphframes", "operators", "pregel"}
+RULED_OUT = {"sql": ["kernel", "embedded", "partitions"], "local": [], "embedded": ["kernel"]}
 
 
 def pytest_addoption(parser):
-    parser.addoption("--platform", choices=platforms.PLATFORMS, default="classic")
-    parser.addoption("--server-python", default=sys.executable, help="What runs a remote platform's server.")
     parser.addoption("--every-type", action="store_true", help="Try every operation on every type.")
     parser.addoption("--seeds", type=int, default=1, help="How many random patterns of each kind to try.")
 
 
-def pytest_itemcollected(item):
-    if item.path.parent.name in _ALSO_OVER_CONNECT:
-        item.add_marker("connect")
-    names = {item.path.parent.name, item.path.name}
-    is_slow = names & _LEFT_TO_THE_SLOW_SUITE or item.get_closest_marker("in_spark")
-    if is_slow and item.config.getoption("platform") == "classic":
-        item.add_marker("slow")
+def pytest_generate_tests(metafunc):
+    marker = metafunc.definition.get_closest_marker("engines")
+    if marker or "engine" in inspect.signature(metafunc.function).parameters:
+        metafunc.parametrize("engine", marker.args if marker else list(RULED_OUT), indirect=True)
 
 
-def pytest_collection_modifyitems(config, items):
-    platform = config.getoption("platform")
+@pytest.fixture(autouse=True)
+def engine(request):
+    """Forces each engine in turn, whatever the test's options, and gives the nearest value of the option."""
+    if not hasattr(request, "param"):
+        yield None
+        return
+    with Trial(without=RULED_OUT[request.param]) as forced:
+        yield "sql" if request.param == "sql" else "local"
+    marker = request.node.get_closest_marker("engines")
+    if request.param == "sql":
+        assert [reason for chosen, reason in forced.choices if chosen == "embedded"] == []
+    elif not (marker and marker.kwargs.get("may_give_way")):
+        assert [reason for chosen, reason in forced.choices if chosen == "sql"] == []
 
-    def fits(item):
-        markers = {marker.name: marker.args for marker in item.iter_markers()}
-        if "only_on" in markers:
-            return platform in markers["only_on"]
-        return platform == "classic" or not {"classic", "spark_free"} & markers.keys()
 
-    config.hook.pytest_deselected(items=[item for item in items if not fits(item)])
-    items[:] = filter(fits, items)
+@pytest.fixture
+def trial():
+    """The engines that were chosen during the test, and the steps that they ran."""
+    with Trial() as observed:
+        yield observed
 
 
 @pytest.fixture(scope="session")
@@ -101,74 +73,35 @@ def spark_folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def spark(request, spark_folder):
-    option = request.config.getoption
-    with platforms.running(option("platform"), spark_folder, option("server_python")) as session:
+    platform = request.config.getoption("platform")
+    assert platform in platforms.PLATFORMS, "A test that is marked spark_free asked for Spark."
+    with platforms.running(platform, spark_folder, request.config.getoption("server_python")) as session:
         yield session
 
 
 @pytest.fixture(autouse=True)
-def _active_session(request):
-    if request.node.get_closest_marker("spark_free") is None:
-        spark = request.getfixturevalue("spark")
-        if not is_connect(spark):  # A test's newSession() stays the JVM's active one, with other settings.
-            spark._jsparkSession.setActiveSession(spark._jsparkSession)
-
-
-@pytest.fixture(params=[pytest.param("sql", marks=pytest.mark.in_spark), "local", "embedded"])
-def engine(request):
-    """The option for each way to compute. With "embedded" the algorithms have no kernels."""
-    if request.param == "embedded":
-        request.getfixturevalue("no_kernels")
-        request.getfixturevalue("never_gives_way")
-    return "sql" if request.param == "sql" else "local"
-
-
-@pytest.fixture(params=[pytest.param("spark", marks=pytest.mark.in_spark), "embedded"])
-def each_engine(request):
-    """Pregel and searches run on each engine in turn, whatever the test's options."""
-    request.getfixturevalue("no_duckdb" if request.param == "spark" else "never_gives_way")
-    return request.param
+def _session_or_none(request):
+    """A test that is marked spark_free fails if anything looks for a session."""
+    with pytest.MonkeyPatch.context() as patch:
+        if needs_spark(request.node):
+            spark = request.getfixturevalue("spark")
+            if not is_connect(spark):  # A test's newSession() stays the JVM's active one.
+                spark._jsparkSession.setActiveSession(spark._jsparkSession)
+        else:
+            patch.setattr(SparkSession, "active", lambda: pytest.fail("The test needs Spark."))
+            patch.setattr(support, "HAS_SPARK", False)
+        yield
 
 
 @pytest.fixture
-def choices(monkeypatch):
-    """Each engine that is chosen during the test, with the reason."""
-    made, log = [], choice._log
-
-    def info(text, name, engine, reason):
-        made.append((engine, reason))
-        log.info(text, name, engine, reason)
-
-    monkeypatch.setattr(choice, "_log", SimpleNamespace(info=info))
-    return made
-
-
-@pytest.fixture
-def no_duckdb(monkeypatch):
-    monkeypatch.setitem(sys.modules, "duckdb", None)
-
-
-@pytest.fixture
-def no_kernels(monkeypatch):
-    usual = Run._on_client
-    monkeypatch.setattr(Run, "_on_client", lambda run, steps, _, progress: usual(run, steps, None, progress))
-
-
-@pytest.fixture
-def never_gives_way(request, choices):
-    """Or a test of the embedded engine could pass without it."""
-    yield
-    if request.node.get_closest_marker("gives_way") is None:
-        assert not [reason for engine, reason in choices if engine == "sql"]
-
-
-@pytest.fixture(autouse=True)
-def _also_runs_in_spark(request, choices):
-    """Small graphs go to the embedded engine, so a test could leave Spark's loop untried."""
-    yield
-    is_declared = "never_gives_way" in request.fixturenames or request.node.get_closest_marker("embedded")
-    if {request.path.parent.name, request.path.name} & _ON_EACH_ENGINE and not is_declared:
-        assert "embedded" not in dict(choices), "Use the fixture each_engine."
+def new_session(spark):
+    """A session on the same Spark, with no views or functions, which sqlgraph has not probed yet."""
+    if is_connect(spark):
+        yield (session := spark.builder.remote(spark.conf.get(platforms.ADDRESS)).create())
+        sg.cleanup()
+        session.stop()
+    else:
+        yield spark.newSession()
 
 
 @pytest.fixture(scope="session")

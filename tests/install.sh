@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install a wheel, and then the last commit through git, outside the checkout. Run the CLI from each.
+# Install a wheel, and then the last commit through git, in a clean environment. Run the CLI from each.
 # Arguments go to pip.
 set -euo pipefail
 checkout=$PWD
@@ -8,11 +8,19 @@ trap 'rm -rf "$scratch"' EXIT
 printf '2 1\n3 2\n9 8\n' > "$scratch/edges.txt"
 "${PYTHON:-python3}" -m build --outdir "$scratch/dist" > /dev/null
 
-for source in "$scratch"/dist/*.whl "git+file://$checkout"; do
-  "${PYTHON:-python3}" -m venv --clear "$scratch/venv"
-  "$scratch/venv/bin/pip" install --quiet --disable-pip-version-check "$@" "$source"
+"${PYTHON:-python3}" -m venv "$scratch/venv"
+pip() { "$scratch/venv/bin/pip" --quiet --disable-pip-version-check "$@"; }
+
+# Either engine reads the steps in sql/, which an installation must bring along.
+check() {
   test -f "$scratch"/venv/lib/*/site-packages/sqlgraph/py.typed
-  (cd "$scratch" && venv/bin/sqlgraph connected-components edges.txt --engine sql) > "$scratch/found" 2>&1 || true
-  printf 'id,component\n1,1\n2,1\n3,1\n8,8\n9,8\n' | diff - "$scratch/found"
-  echo "The CLI runs from ${source##*/}."
-done
+  (cd "$scratch" && venv/bin/sqlgraph topological-order edges.txt --engine "$1") > "$scratch/found" 2>&1 || true
+  printf 'id,level\n1,2\n2,1\n3,0\n8,1\n9,0\n' | diff - "$scratch/found"
+}
+
+pip install "$@" "$scratch"/dist/*.whl
+check sql
+pip uninstall --yes sqlgraph
+pip install "$@" "git+file://$checkout"
+check local
+echo "The CLI runs from a wheel and from git."

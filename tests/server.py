@@ -1,21 +1,26 @@
 """A Spark Connect server on loopback, in a process of its own. It stops when its input closes.
 
 Usage: python -m tests.server PORT [cluster]
+
+Each line of its input is a JSON list: a function of tests/jvm.py and its arguments. It prints the answer.
 """
 
+import json
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests import platforms
+from tests import jvm, platforms
 
 if __name__ == "__main__":
-    port, *kind = sys.argv[1:]
+    port, *is_cluster = sys.argv[1:]
+    plugin = "org.apache.spark.sql.connect.SparkConnectPlugin"
+    settings = {"spark.plugins": plugin, "spark.connect.grpc.binding.port": port}
     with pytest.MonkeyPatch.context() as patch:
-        plugin = "org.apache.spark.sql.connect.SparkConnectPlugin"
-        platforms.add_settings(patch, {"spark.plugins": plugin, "spark.connect.grpc.binding.port": port})
-        spark = platforms.start("cluster" if kind else "server", patch, Path.cwd())
+        start = platforms.start_cluster if is_cluster else platforms.start_classic
+        spark = start(patch, Path.cwd(), settings)
         print("ready", flush=True)
-        sys.stdin.read()
+        for name, *arguments in map(json.loads, sys.stdin):
+            print(json.dumps(getattr(jvm, name)(spark, *arguments)), flush=True)
         spark.stop()

@@ -17,29 +17,58 @@ from pyspark.sql.pandas.types import to_arrow_schema
 
 import sqlgraph as sg
 from benchmarks.graphx import GraphX
+from sqlgraph.caching.recipe import Recipe
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.spark.engine import SparkEngine
 from sqlgraph.expressions.queries import Frame
+from sqlgraph.graph import graph_of
+from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.spark.transfer.arrow import from_arrow
+from sqlgraph.tables.arrow_tables import arrow_tables
+from sqlgraph.translation.syntax.reader import Reader
+from tests.platforms import ask
+
+HAS_SPARK = True
+"""False during a test that is marked spark_free. Its tables and graphs then stay in Arrow."""
 
 
 def table(schema, rows):
     """A Spark DataFrame. From Python rows classic Spark would start workers, which takes far longer."""
-    fields = _arrow_schema(schema)
+    fields = _arrow_schema(schema, HAS_SPARK)
     columns = [pa.array([row[at] for row in rows], field.type) for at, field in enumerate(fields)]
-    return from_arrow(SparkSession.active(), pa.table(columns, fields.names))
+    made = pa.table(columns, fields.names)
+    return from_arrow(SparkSession.active(), made) if HAS_SPARK else made
 
 
 @functools.cache
-def _arrow_schema(schema):
-    return to_arrow_schema(SparkSession.active().createDataFrame([], schema).schema)
+def _arrow_schema(schema, has_spark):
+    if has_spark:
+        return to_arrow_schema(SparkSession.active().createDataFrame([], schema).schema)
+    return to_arrow_schema(Reader(f"STRUCT<{schema}>").data_type())
+
+
+def graph_from(vertices, edges):
+    """As the command line makes one, if there is no Spark."""
+    if HAS_SPARK:
+        return sg.Graph(vertices, edges)
+    tables = arrow_tables(vertices, edges, {})
+    assert tables is not None, "Only Spark can read these tables."
+    return graph_of(Recipe(lambda: tables))
+
+
+def read_edges(path, **arguments):
+    return sg.read_edges(path, **arguments, spark=None if HAS_SPARK else NO_SPARK)
+
+
+def read_graph(path, **arguments):
+    return sg.read_graph(path, **arguments, spark=None if HAS_SPARK else NO_SPARK)
 
 
 def graph(edges, vertices=None, id_type="bigint", **options):
     """Edges are (src, dst) or (src, dst, weight)."""
     weight = ", weight double" if edges and len(edges[0]) == 3 else ""
     vertex_table = None if vertices is None else table(f"id {id_type}", [(id,) for id in vertices])
-    return sg.Graph(vertex_table, table(f"src {id_type}, dst {id_type}{weight}", edges)).with_options(
+    return graph_from(vertex_table, table(f"src {id_type}, dst {id_type}{weight}", edges)).with_options(
         **options
     )
 
@@ -85,6 +114,15 @@ def by_id(df, column=None):
     values = {row["id"]: row[-1 if column is None else column] for row in collected}
     assert len(values) == len(collected)
     return values
+
+
+def dtypes(df):
+    return [(field.name, field.dataType.simpleString()) for field in df.schema]
+
+
+def vertices_of(g):
+    """With no Spark, only an algorithm lists them."""
+    return g.vertices if HAS_SPARK else (found := sg.connected_components(g)).select(*found.columns[:-1])
 
 
 def least(groups):
@@ -170,21 +208,11 @@ class Work:
 
 
 @contextlib.contextmanager
-def spark_work(spark):
-    """What classic Spark did during the block, from its own metrics."""
-    context, group, work = spark.sparkContext, str(uuid.uuid4()), Work()
-    context.setLocalProperty("spark.jobGroup.id", group)
-    try:
-        yield work
-    finally:
-        context.setLocalProperty("spark.jobGroup.id", None)
-    context._jsc.sc().listenerBus().waitUntilEmpty()
-    tracker, store = context.statusTracker(), context._jsc.sc().statusStore()
-    jobs = tracker.getJobIdsForGroup(group)
-    stages = {stage for job in jobs for stage in tracker.getJobInfo(job).stageIds}
-    stages = filter(tracker.getStageInfo, stages)  # Spark soon forgets the stages that it skipped.
-    work.jobs = len(jobs)
-    work.shuffled_rows = sum(store.lastStageAttempt(stage).shuffleWriteRecords() for stage in stages)
+def spark_work():
+    """What Spark did during the block, from its own metrics."""
+    first, work = ask("jobs_started"), Work()
+    yield work
+    work.jobs, work.shuffled_rows = ask("jobs_started") - first, ask("rows_shuffled", first)
 
 
 def stored_rdds(spark):

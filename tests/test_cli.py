@@ -16,8 +16,6 @@ from sqlgraph.cli import main
 from sqlgraph.cli.algorithms import algorithm_command
 from sqlgraph.engines import progress
 
-pytestmark = pytest.mark.classic
-
 
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
@@ -33,10 +31,12 @@ def run(capsys, tmp_path, monkeypatch):
     return command
 
 
+@pytest.mark.spark_free
 def test_a_pipe_gets_every_row_as_csv(run):
     assert run("connected-components edges.txt") == (0, "id,component\n1,1\n2,1\n3,1\n8,8\n9,8\n", "")
 
 
+@pytest.mark.spark_free
 def test_a_terminal_gets_a_summary(run, data, tmp_path):
     (tmp_path / "wiki.txt").symlink_to(data / "real" / "wiki-Vote.txt")
     code, out, _ = run("connected-components wiki.txt", terminal=True)
@@ -44,18 +44,21 @@ def test_a_terminal_gets_a_summary(run, data, tmp_path):
     assert len(out.splitlines()) < 20
 
 
+@pytest.mark.spark_free
 def test_users_text_cannot_command_the_terminal(run, tmp_path):
     (tmp_path / "v.csv").write_text("id,name\n1,\x1b[2J[bold]\n")
     _, out, _ = run("pagerank edges.txt --vertices v.csv", terminal=True)
     assert r"\x1b[2J[bold]" in out
 
 
+@pytest.mark.spark_free
 def test_an_argument_that_the_locale_cannot_decode(run):
     code, out, log = run("shortest-paths edges.txt --sources Zo\udcc3\udcab")
     assert (code, out, log.count("\n")) == (1, "", 1)
     assert "PYTHONUTF8=1" in log
 
 
+@pytest.mark.spark_free
 def test_an_algorithms_arguments_are_flags(run, tmp_path):
     (tmp_path / "e.csv").write_text("a,b,w\n1,2,3\n")
     flags = "--src a --dst b --weight w --sources 1 --variant graphx --iterations 10 --output-column rank"
@@ -64,6 +67,7 @@ def test_an_algorithms_arguments_are_flags(run, tmp_path):
     assert ranks == pytest.approx([0.540541, 0.459459], abs=1e-6)
 
 
+@pytest.mark.spark_free
 def test_output_files_are_replaced_only_on_request(run, tmp_path):
     (tmp_path / "out.parquet").write_text("mine")
     assert run("connected-components edges.txt -o out.parquet")[0] == 1
@@ -80,6 +84,7 @@ def test_a_cap_warns_on_stderr(run):
     assert err.startswith("sqlgraph: warning: connected_components stopped at --max-iter 1")
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -87,9 +92,7 @@ def test_a_cap_warns_on_stderr(run):
         ("run degres", "Did you mean 'degrees'"),
         ("run degrees --table edges=edges.txt", "no value for 'vertices'"),
         ("run reverse --table edges.txt", "NAME=PATH"),
-        ("sql SELEKT", "Line 1, column 1"),
         ("render pagerank", "--result"),
-        ("render pagerank --result r --edges unknown", "--schema"),
         ("pagerank edges.txt --engine fast", "'auto', 'sql', 'local'"),
         ("pagerank edges.txt --src from --no-header", "Name the right one with --src"),
         ("pagerank edges.txt --damping 2", "from 0 to 1"),
@@ -104,6 +107,11 @@ def test_these_mistakes_get_one_line(run, line, message):
     assert (code, out, err.count("\n")) == (1, "", 1)
     assert err.startswith("sqlgraph: error: ")
     assert message in err
+
+
+def test_a_mistake_that_only_spark_finds_gets_one_line(run):
+    test_these_mistakes_get_one_line(run, "sql SELEKT", "Line 1, column 1")
+    test_these_mistakes_get_one_line(run, "render pagerank --result r --edges unknown", "--schema")
 
 
 def test_run_a_template_on_files(run):
@@ -168,6 +176,7 @@ def test_render(run, spark):
     assert "FROM hr.ties\n" in run("render grouped_edges --param edges=hr.ties")[1]
 
 
+@pytest.mark.spark_free
 def test_templates_are_listed_with_their_parameters(run):
     assert (
         "neighbors: Each vertex's neighbours.\n    edges (table), direction (string = 'either')"
@@ -197,9 +206,10 @@ def test_draw(run, tmp_path):
     assert "pass --overwrite." in run("pagerank edges.txt --draw picture.html")[2]
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("terminal", [True, False])
 def test_only_a_terminal_gets_a_progress_bar(run, monkeypatch, terminal):
-    monkeypatch.setattr(progress, "_SECONDS_BEFORE_THE_BAR", 0)
+    monkeypatch.setattr(progress, "SECONDS_BEFORE_THE_BAR", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     _, _, err = run("pagerank edges.txt --iterations 2")
     assert (err.count("pagerank:   0%"), bool(err)) == (terminal, terminal)
@@ -244,10 +254,12 @@ def test_the_org_chart(run):
     assert out.splitlines()[1:3] == ["Ada,0,6,775", "Ada > Bo,1,4,405"]
 
 
+@pytest.mark.spark_free
 def test_version(run):
     assert run("--version") == (0, f"sqlgraph {sg.__version__}\n", "")
 
 
+@pytest.mark.spark_free
 def test_a_mistyped_path_is_refused_before_spark_is_asked(run, monkeypatch):
     monkeypatch.delenv("SPARK_HOME", raising=False)
     monkeypatch.setattr(sg, "read_graph", None)

@@ -15,8 +15,6 @@ import sqlgraph as sg
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import algorithms, main
 
-pytestmark = [pytest.mark.classic, pytest.mark.slow]
-
 GRAPH = "edges.csv --vertices people.csv"
 TREE = "staff.csv --parent boss"
 LINES = [
@@ -162,13 +160,13 @@ def test_the_rest_starts_spark(line, with_no_jvm):
     assert with_no_jvm[line] == ["Spark", "", ""]
 
 
-def test_a_file_that_outgrows_the_client_moves_to_spark(folder, monkeypatch, capsys, choices):
+def test_a_file_that_outgrows_the_client_moves_to_spark(folder, monkeypatch, capsys, trial):
     monkeypatch.chdir(folder)
     usual = algorithms.prepare
     monkeypatch.setattr(algorithms, "prepare", lambda *given: usual(*given) | {"local_max_edges": 2})
     with pytest.raises(SystemExit):
         main(["k-core", "uses.csv", "--top", "1"])
-    assert (capsys.readouterr().out, choices[-1][0]) == ("id,core\nbike,2\n", "sql")
+    assert (capsys.readouterr().out, trial.choices[-1][0]) == ("id,core\nbike,2\n", "sql")
 
 
 @pytest.mark.spark_free

@@ -18,8 +18,8 @@ def test_the_bill_of_materials(capsys):
 @pytest.mark.parametrize(
     "run",
     [
-        pytest.param("in_a_loop", marks=[pytest.mark.only_on("connect"), pytest.mark.connect]),
-        pytest.param("from_a_stream", marks=pytest.mark.connect),
+        pytest.param("in_a_loop", marks=pytest.mark.only_on("connect")),
+        "from_a_stream",
     ],
 )
 def test_the_daily_job_keeps_its_numbers(spark, tmp_path, run):

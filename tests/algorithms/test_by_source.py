@@ -14,6 +14,8 @@ def by_pair(df):
     return {(row[0], row[1]): row[2] for row in df.collect()}
 
 
+@pytest.mark.in_ci(direction="out")
+@pytest.mark.spark_free
 @pytest.mark.parametrize(("direction", "weight"), [("out", "weight"), ("in", None), ("either", "weight")])
 def test_distances_agree_with_networkx(engine, direction, weight):
     model = multigraph(len(direction), direction == "in", 16, 2.5)
@@ -31,6 +33,8 @@ def test_distances_agree_with_networkx(engine, direction, weight):
     }
 
 
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_max_hops_bounds_the_search_and_not_its_result(engine):
     g = graph([(1, 2, 1.0), (2, 3, 1.0), (1, 3, 9.0), (3, 4, 1.0), (4, 5, 0.0)], engine=engine)
     assert rows(sg.shortest_paths(g, [1], "weight", max_hops=2, paths=True)) == bag(
@@ -39,7 +43,7 @@ def test_max_hops_bounds_the_search_and_not_its_result(engine):
     assert by_pair(sg.shortest_paths(g, [1], max_hops=1)) == {(1, 1): 0, (2, 1): 1, (3, 1): 1}
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest", engine="sql")
 def test_paths_follow_the_edges_and_ties_go_to_the_least_id(engine):
     a, b, c, d = [("k", n) for n in range(4)]
     g = graph([(d, c), (d, b), (c, a), (b, a)], id_type="struct<kind: string, n: int>", engine=engine)
@@ -48,6 +52,8 @@ def test_paths_follow_the_edges_and_ties_go_to_the_least_id(engine):
     assert (d, a, 2, (d, b, a)) in rows(found)
 
 
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_personalized_ranks_agree_with_networkx(engine):
     model = multigraph(1, engine == "sql", 16, 2)
     sources = model.ids[:3]
@@ -60,8 +66,7 @@ def test_personalized_ranks_agree_with_networkx(engine):
     assert by_pair(found) == approx(expected, abs=1e-4)
 
 
-@pytest.mark.slow
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @settings(max_examples=1)
 @given(model=multigraphs(text_ids=False, size=15, density=2.5))
 def test_agrees_with_graphx(spark, tmp_path, model):
@@ -80,12 +85,12 @@ def test_agrees_with_graphx(spark, tmp_path, model):
         )
 
 
+@pytest.mark.spark_free
 def test_a_cap_warns():
     with pytest.warns(sg.NotConvergedWarning):
         sg.personalized_pagerank(graph([(1, 2), (2, 1)]), [1], max_iter=2)
 
 
-@pytest.mark.slow
 def test_auto_leaves_the_client_if_the_result_would_not_fit(caplog):
     g = graph([(id, id) for id in range(30)], local_max_bytes=20_000)
     with caplog.at_level("INFO", "sqlgraph"):
@@ -93,6 +98,7 @@ def test_auto_leaves_the_client_if_the_result_would_not_fit(caplog):
     assert "leaves the local engine" in caplog.text
 
 
+@pytest.mark.in_ci(compute=sg.shortest_paths)
 @pytest.mark.parametrize("compute", [sg.shortest_paths, sg.personalized_pagerank])
 def test_bad_input(engine, compute):
     g = graph([(1, 2, -1.0)], engine=engine)
@@ -105,7 +111,7 @@ def test_bad_input(engine, compute):
             compute(g, **arguments)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_source_that_is_no_vertex_is_named():
     with pytest.raises(sg.SqlGraphError, match="The source 7 is not"):
         sg.shortest_paths(graph([(1, 2)]), [9, 1, 7])

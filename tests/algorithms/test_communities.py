@@ -10,11 +10,14 @@ import sqlgraph as sg
 from tests.support import by_id, graph, in_id_order, multigraph
 
 
+@pytest.mark.spark_free
 def test_label_ties(engine):
     g = graph([(1, 2), (2, 3), (3, 1)], engine=engine)
     assert [in_id_order(sg.label_propagation(g, steps)) for steps in (1, 5)] == [[2, 1, 1], [1, 1, 1]]
 
 
+@pytest.mark.in_ci(text_ids=True)
+@pytest.mark.spark_free
 @pytest.mark.parametrize("text_ids", [False, True])
 def test_weighted_labels_agree_with_a_plain_loop(engine, text_ids):
     model = multigraph(7, text_ids, 20, 2)
@@ -28,7 +31,7 @@ def test_weighted_labels_agree_with_a_plain_loop(engine, text_ids):
     assert by_id(sg.label_propagation(model.graph(engine=engine), 2, "weight")) == labels
 
 
-@pytest.mark.everywhere
+@pytest.mark.spark_free
 def test_rounding_does_not_break_a_tie(engine):
     g = graph([(1, 9, 0.3), (2, 9, 0.1), (2, 9, 0.2), (5, 6, 0.0)], engine=engine)
     assert in_id_order(sg.label_propagation(g, 1, "weight")) == [9, 9, 5, 6, 1]
@@ -57,6 +60,7 @@ def check_louvain(reference, engine, **arguments):
     assert ours >= 0.98 * statistics.median(others)
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     "reference",
     [
@@ -68,23 +72,26 @@ def check_louvain(reference, engine, **arguments):
     ],
     ids=["karate", "miserables", "grid", "hubs", "planted"],
 )
-@pytest.mark.parametrize("engine", ["local", pytest.param("sql", marks=pytest.mark.slow)])
+@pytest.mark.engines("sql", "local")
 def test_louvain_is_as_good_as_networkxs(engine, reference):
     check_louvain(reference, engine)
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("seed", range(1, 6))
 def test_louvain_needs_no_lucky_seed(seed):
     check_louvain(nx.karate_club_graph(), "local", seed=seed)
 
 
-@pytest.mark.slow
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_louvain_with_a_resolution(engine):
     check_louvain(nx.ring_of_cliques(4, 3), engine, resolution=0.5, seed=3)
 
 
-@pytest.mark.in_spark
-def test_modularity_agrees_with_networkx(each_engine):
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
+def test_modularity_agrees_with_networkx():
     model = multigraph(2, size=20, density=2)
     reference = nx.empty_graph(model.ids, nx.MultiGraph)
     reference.add_weighted_edges_from(model.edges)

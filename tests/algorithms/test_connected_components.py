@@ -11,16 +11,17 @@ from hypothesis import given, settings
 
 import sqlgraph as sg
 from benchmarks.graphx import as_dict
-from tests.support import academics, by_id, graph, in_id_order, multigraph, multigraphs, rows, table
+from tests.support import academics, by_id, dtypes, graph, in_id_order, multigraph, multigraphs, rows, table
 
 GUIDE = [(5, 7), (5, 1), (1, 2), (2, 3), (6, 9), (9, 8)]
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", "oldest")
 def test_graphx_example(engine):
     assert in_id_order(sg.connected_components(graph(GUIDE, engine=engine))) == [1, 1, 1, 1, 6, 1, 6, 6]
 
 
+@pytest.mark.in_ci
 def test_a_cap_that_cuts_the_run_short_warns_at_the_callers_line(engine):
     with pytest.warns(sg.NotConvergedWarning, match="max_iter=1") as caught:
         result = sg.connected_components(graph(GUIDE, engine=engine), max_iter=1)
@@ -33,12 +34,14 @@ def test_a_cap_that_is_just_enough_does_not_warn(engine):
     assert in_id_order(result) == [1, 1, 1, 1, 6, 1, 6, 6]
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("max_iter", [0, -1, 1.5, True, "3"])
 def test_bad_cap(max_iter):
     with pytest.raises(sg.SqlGraphError, match="max_iter must be a whole number of at least 1"):
         sg.connected_components(graph(GUIDE), max_iter=max_iter)
 
 
+@pytest.mark.spark_free
 @settings(max_examples=4)
 @given(multigraphs())
 def test_agrees_with_networkx(engine, model):
@@ -46,8 +49,7 @@ def test_agrees_with_networkx(engine, model):
     assert by_id(sg.connected_components(model.graph(engine=engine))) == expected
 
 
-@pytest.mark.slow
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize("max_iter", [None, 2])
 @settings(max_examples=2)
 @given(model=multigraphs(text_ids=False, size=40, density=0.9))
@@ -59,6 +61,7 @@ def test_agrees_with_graphx(spark, tmp_path, max_iter, model):
             assert by_id(sg.connected_components(graph(model.edges, engine=engine), max_iter)) == expected
 
 
+@pytest.mark.in_ci(text_ids=False)
 @pytest.mark.parametrize("text_ids", [False, True])
 def test_adding_edges_to_a_previous_result(engine, text_ids):
     model = multigraph(5, text_ids, 30, 0.7)
@@ -80,8 +83,8 @@ def test_a_previous_result_keeps_its_properties_and_is_checked():
             sg.connected_components(graph([(7, 0)]), previous=table("id bigint, component bigint", bad))
 
 
+@pytest.mark.wide(shuffled=False)
 @pytest.mark.parametrize("shuffled", [False, True])
-@pytest.mark.slow
 def test_rounds_are_logarithmic_whatever_the_diameter(shuffled):
     ids, rounds = list(range(2000)), []
     if shuffled:
@@ -91,7 +94,8 @@ def test_rounds_are_logarithmic_whatever_the_diameter(shuffled):
     assert 1 <= len(rounds) <= math.log2(len(ids))
 
 
-@pytest.mark.slow
+@pytest.mark.in_ci(adaptive=True, partitions=200)
+@pytest.mark.wide
 @pytest.mark.parametrize(
     ("adaptive", "partitions", "cached"),
     [(True, 200, False), (False, 1, True), (True, 1, True), (False, 200, False)],
@@ -107,6 +111,8 @@ def test_labels_do_not_depend_on_how_spark_runs(configure, engine, adaptive, par
         df.unpersist()
 
 
+@pytest.mark.in_ci(id_type="struct<kind: string, n: int>")
+@pytest.mark.spark_free(id_type={"bigint", "tinyint", "string"})
 @pytest.mark.parametrize(
     ("id_type", "ids"),
     [
@@ -125,7 +131,7 @@ def test_any_orderable_id(engine, id_type, ids):
     result = sg.connected_components(graph([(d, a), (c, b)], id_type=id_type, engine=engine))
     found = [tuple(bytes(v) if isinstance(v, bytearray) else v for v in row) for row in result.collect()]
     assert sorted(found) == [(a, a), (b, b), (c, b), (d, a)]
-    assert result.dtypes == [(name, id_type.replace(" ", "")) for name in ("id", "component")]
+    assert dtypes(result) == [(name, id_type.replace(" ", "")) for name in ("id", "component")]
 
 
 @pytest.mark.parametrize(("id_type", "convert"), [("bigint", int), ("string", str)])
@@ -143,6 +149,7 @@ def test_result_has_the_vertices_properties_and_defaults(engine):
     assert {(0, "John Doe", None, 0), (3, "rxin", "student", 0)} < set(rows(result))
 
 
+@pytest.mark.in_ci
 def test_no_edges(engine):
     assert in_id_order(sg.connected_components(graph([], [1, 2, 3], engine=engine))) == [1, 2, 3]
     for max_iter in (None, 3):
@@ -150,7 +157,6 @@ def test_no_edges(engine):
         assert (empty.dtypes, empty.collect()) == ([("id", "bigint"), ("component", "bigint")], [])
 
 
-@pytest.mark.in_spark
 def test_with_no_broadcasts():
     g = graph(GUIDE, engine="sql", broadcast_max_bytes=0, partitions=3)
     assert in_id_order(sg.connected_components(g)) == [1, 1, 1, 1, 6, 1, 6, 6]

@@ -22,7 +22,7 @@ def stars(values, key):
     return [(min(ids), id, key) for ids in holders.values() for id in ids if id != min(ids)]
 
 
-@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.everywhere), 1])
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.sample), 1])
 def test_link_records(seed):
     dice, useless = random.Random(seed), [None, "", " \t\u00a0", "n/a"]
 
@@ -76,7 +76,6 @@ def test_values_are_ignored_in_the_keys_own_type(spark):
         spark.sql("DROP TABLE contacts")
 
 
-@pytest.mark.connect
 def test_a_value_in_too_many_records():
     records = pd.DataFrame({"id": range(5), "phone": ["0", "0", "0", "7", "7"]})
     with pytest.warns(sg.DataWarning, match=r"more than 2 records: '0' of 'phone' \(3 records\)\. "):
@@ -135,6 +134,8 @@ def inherited(current, previous, start):
     return found
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.engines("sql", "embedded")
 def test_stable_ids(seed):
     dice = random.Random(seed)
     previous = {f"r{id}": 100 + id // 3 for id in range(240) if dice.random() < 0.8}
@@ -154,7 +155,8 @@ def test_stable_ids(seed):
     assert rows(found) == bag((id, group, *expected[id]) for id, group in current.items())
 
 
-def test_a_first_run_and_other_names(never_gives_way):
+@pytest.mark.engines("local")
+def test_a_first_run_and_other_names():
     current, names = pd.DataFrame({"id": [5, 3, 4], "component": ["a", "b", "a"]}), {"entity": "customer"}
     first = sg.stable_ids(current, None, output=names)
     assert by_id(first, "customer") == {3: 1, 4: 2, 5: 2}
@@ -180,6 +182,9 @@ def test_bad_entities(current, previous, start, message):
         )
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_bridges(seed):
     model = multigraph(seed, text_ids=seed % 2, size=30, density=1)
     cut = set(map(frozenset, nx.bridges(nx.MultiGraph([edge[:2] for edge in model.edges]))))
@@ -188,13 +193,17 @@ def test_bridges(seed):
     )
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_articulation_points(seed):
     model = multigraph(seed, size=30, density=1.2)
     expected = set(nx.articulation_points(nx.Graph(model.networkx())))
     assert rows(sg.articulation_points(model.graph())) == bag((id,) for id in expected) != bag([])
 
 
-def test_cuts_of_many_small_graphs_and_a_long_chain(never_gives_way):
+@pytest.mark.engines("local")
+def test_cuts_of_many_small_graphs_and_a_long_chain():
     model = nx.disjoint_union_all(
         [*(nx.gnm_random_graph(8, 5 + n % 8, n) for n in range(200)), nx.path_graph(3000)]
     )
@@ -209,6 +218,8 @@ def test_cuts_of_many_small_graphs_and_a_long_chain(never_gives_way):
     assert sg.bridges(graph(chain(3)).undirected()).collect() == []
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.engines("sql", "embedded")
 def test_cluster_summary(seed):
     model = multigraph(seed, size=20, density=2.5)
     simple = nx.Graph((src, dst) for src, dst, _ in model.edges if src != dst)
@@ -219,3 +230,8 @@ def test_cluster_summary(seed):
     assert {side: tuple(sizes) for side, *sizes in found.collect()} == {
         side: (len(group), group.size(), pytest.approx(nx.density(group))) for side, group in groups.items()
     }
+
+
+def test_a_column_with_no_order_cannot_name_groups():
+    with pytest.raises(sg.SqlGraphError, match="'tags' cannot name groups"):
+        sg.cluster_summary(graph([(1, 2)]).map_vertices(tags="map('a', id)"), "tags")

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sqlgraph as sg
-from tests.support import bag, by_id, chain, graph, multigraph, rows, spark_work, table
+from tests.support import bag, by_id, chain, dtypes, graph, graph_from, multigraph, rows, spark_work, table
 
 
 def forest(seed, size=40):
@@ -35,7 +35,7 @@ def bill(seed, size=12):
 
 
 def parts(model, costs=None):
-    return sg.Graph(
+    return graph_from(
         table("id bigint, cost decimal(10,2)", [(id, (costs or {}).get(id)) for id in model]),
         table("src bigint, dst bigint, n int", list(model.edges(data="weight"))),
     )
@@ -46,6 +46,8 @@ def products(model, source, id, max_hops=None):
     return min(map(len, paths)), sum(prod(model.edges[edge]["weight"] for edge in path) for path in paths)
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.engines("sql", "embedded")
 def test_hierarchy(seed):
     parents = forest(seed)
     staff = table("n string, boss string, name string", [(id, up, id.upper()) for id, up in parents.items()])
@@ -61,7 +63,7 @@ def test_hierarchy(seed):
     )
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_table_of_parents_from_pandas():
     staff = pd.DataFrame({"id": [1, 2, 3, 4], "parent": [None, 1, 3, 9], "depth": [5, 6, 7, 8]})
     g = sg.Graph.from_parents(staff)
@@ -72,14 +74,19 @@ def test_a_table_of_parents_from_pandas():
     assert rows(found) == bag([(1, 1, 0), (2, 1, 1), (3, 3, 0), (4, 9, 1), (9, 9, 0)])
 
 
-def test_a_deep_chain_takes_few_rounds(each_engine):
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
+def test_a_deep_chain_takes_few_rounds():
     steps = []
     g = graph(chain(1000), on_superstep=steps.append)
     assert by_id(sg.hierarchy(g), "depth") == {id: id for id in range(1000)}
     assert len(steps) == 5
 
 
-def test_a_second_parent(each_engine):
+@pytest.mark.in_ci
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
+def test_a_second_parent():
     with pytest.raises(sg.SqlGraphError, match="but 'c' has both 'a' and 'b'"):
         sg.hierarchy(graph([("a", "c"), ("b", "c"), ("a", "d"), ("a", "d")], id_type="string"))
 
@@ -93,24 +100,35 @@ ACYCLIC = {
 }
 
 
+@pytest.mark.in_ci(name="rollup")
+@pytest.mark.engines("sql", "local")
+@pytest.mark.spark_free(name={"hierarchy", "topological_order", "rollup"})
 @pytest.mark.parametrize("name", ACYCLIC)
-def test_a_cycle_is_shown_in_the_edges_direction(never_gives_way, name):
+def test_a_cycle_is_shown_in_the_edges_direction(name):
     with pytest.raises(sg.SqlGraphError, match=rf"{name} needs a graph with no cycle.*: 3 -> 7 -> 5 -> 3\. "):
         ACYCLIC[name](graph([(7, 5), (5, 3), (3, 7), (5, 1), (1, 0), (8, 9)]))
 
 
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
 @pytest.mark.parametrize(("size", "shown"), [(1, "0 -> 0"), (300, r"0 -> \.\.\. -> 288 -> .* -> 299 -> 0")])
-def test_the_shortest_cycle_and_a_long_one(never_gives_way, size, shown):
+def test_the_shortest_cycle_and_a_long_one(size, shown):
     with pytest.raises(sg.SqlGraphError, match=rf": {shown}\. "):
         sg.hierarchy(graph([*chain(size), (size - 1, 0)]))
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_topological_order(seed):
     model = bill(seed)
     expected = {id: level for level, ids in enumerate(nx.topological_generations(model)) for id in ids}
     assert by_id(sg.topological_order(parts(model))) == expected
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_rollup(seed):
     model, dice = bill(seed), random.Random(seed)
     costs = {id: Decimal(dice.randrange(10**9)) / 100 for id in list(model)[1:]}
@@ -119,9 +137,11 @@ def test_rollup(seed):
         return costs.get(id, 0) + sum(n * total(child) for _, child, n in model.out_edges(id, data="weight"))
 
     found = sg.rollup(parts(model, costs), "cost", "n")
-    assert (found.dtypes[-1], by_id(found)) == (("total", "decimal(38,2)"), {id: total(id) for id in model})
+    assert (dtypes(found)[-1], by_id(found)) == (("total", "decimal(38,2)"), {id: total(id) for id in model})
 
 
+@pytest.mark.in_ci(value="0.01")
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 @pytest.mark.parametrize(
     ("value", "quantity", "kind", "expected"),
     [
@@ -137,17 +157,19 @@ def test_rollup(seed):
         ("1", "CAST(100.5 AS DECIMAL(38, 18))", "decimal(38,18)", Decimal("10201.75")),
     ],
 )
-@pytest.mark.gives_way
-def test_totals_keep_their_digits(each_engine, value, quantity, kind, expected):
+def test_totals_keep_their_digits(value, quantity, kind, expected):
     found = sg.rollup(graph([(1, 2), (2, 3)]), value, quantity)
     assert (found.dtypes[-1][1], by_id(found)[1]) == (kind, expected)
 
 
-def test_a_value_is_rounded_as_spark_rounds_it(never_gives_way):
+@pytest.mark.engines("local")
+def test_a_value_is_rounded_as_spark_rounds_it():
     assert by_id(sg.rollup(graph([(1, 2)]), "round(1.005D * id / id, 2)")) == {1: 2.02, 2: 1.01}
 
 
-def test_an_overflow_is_an_error_without_ansi_mode(each_engine, configure):
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
+def test_an_overflow_is_an_error_without_ansi_mode(configure):
     configure("spark.sql.ansi.enabled", "false")
     g = graph([(1, 2), (2, 3)])
     with pytest.raises(sg.SqlGraphError, match="too many digits"):
@@ -156,13 +178,17 @@ def test_an_overflow_is_an_error_without_ansi_mode(each_engine, configure):
         sg.descendants(g, quantity="5000000000")
 
 
-def test_no_product_is_lost_where_spark_may_not_round(no_duckdb, configure):
+@pytest.mark.engines("sql")
+def test_no_product_is_lost_where_spark_may_not_round(configure):
     configure("spark.sql.ansi.enabled", "false")
     configure("spark.sql.decimalOperations.allowPrecisionLoss", "false")
     with pytest.raises(sg.SqlGraphError, match="too many digits"):
         sg.rollup(graph([(1, 5), (1, 200)]), "CAST(id AS DECIMAL(38, 18))", "CAST(1 AS DECIMAL(38, 18))")
 
 
+@pytest.mark.in_ci(seed=1, turned=False)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(("function", "turned"), [(sg.descendants, False), (sg.ancestors, True)])
 def test_the_closure_of_a_graph_with_cycles(seed, function, turned):
     model = multigraph(seed, text_ids=turned, size=14, density=1)
@@ -172,6 +198,9 @@ def test_the_closure_of_a_graph_with_cycles(seed, function, turned):
     assert rows(function(model.graph(), max_hops=max_hops)) == bag(expected)
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free(seed={2, 3})
+@pytest.mark.engines("sql", "embedded")
 def test_quantities_are_summed_over_all_paths(seed):
     model = bill(seed)
     sources, max_hops = list(model)[:3], 2 if seed % 2 == 0 else None
@@ -182,15 +211,19 @@ def test_quantities_are_summed_over_all_paths(seed):
         if hops
     ]
     model.add_weighted_edges_from([(1000, 1000, 1)])  # No source reaches this cycle.
-    given = table("id int", [(id,) for id in sources])
+    given = table("id int" if seed == 1 else "id bigint", [(id,) for id in sources])
     assert rows(sg.descendants(parts(model), given, max_hops, "n")) == bag(expected)
 
 
-def test_paths_are_not_listed(never_gives_way):
+@pytest.mark.engines("local")
+def test_paths_are_not_listed():
     ladder = graph([edge for edge in chain(61) for _ in range(2)])
     assert by_id(sg.ancestors(ladder, [60], quantity="1")) == {60 - hops: 2**hops for hops in range(1, 61)}
 
 
+@pytest.mark.in_ci(edges=[*chain(2000), (1999, 0)])
+@pytest.mark.engines("sql", "local")
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("edges", "arguments", "message"),
     [
@@ -200,14 +233,17 @@ def test_paths_are_not_listed(never_gives_way):
         (chain(2000), {"sources": range(1000)}, "may reach 2,000 rows"),
     ],
 )
-def test_an_enormous_closure_is_refused_early(never_gives_way, edges, arguments, message):
+def test_an_enormous_closure_is_refused_early(edges, arguments, message):
     steps = []
     with pytest.raises(sg.SqlGraphError, match=f"{message}.*option max_pairs"):
         sg.descendants(graph(edges, max_pairs=1500, on_superstep=steps.append), **arguments)
     assert len(steps) < 8
 
 
-def test_the_limit_allows_what_fits_it(each_engine):
+@pytest.mark.in_ci
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
+def test_the_limit_allows_what_fits_it():
     g = graph(chain(5), max_pairs=10)
     assert sg.descendants(g).count() == 10
     with pytest.raises(sg.SqlGraphError, match="would list 10 ancestors"):
@@ -220,7 +256,6 @@ def test_a_null_quantity():
         sg.rollup(g, "id", "n")
 
 
-@pytest.mark.classic
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -240,9 +275,9 @@ def test_a_null_quantity():
         ),
     ],
 )
-def test_bad_arguments_start_no_job(spark, call, message):
+def test_bad_arguments_start_no_job(call, message):
     g = graph(list(pairwise(range(3))))
     g.edges  # noqa: B018
-    with spark_work(spark) as work, pytest.raises(sg.SqlGraphError, match=message):
+    with spark_work() as work, pytest.raises(sg.SqlGraphError, match=message):
         call(g)
     assert work.jobs == 0

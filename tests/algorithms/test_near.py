@@ -8,6 +8,9 @@ import sqlgraph as sg
 from tests.support import bag, by_id, chain, graph, multigraph, rows, table
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_neighborhood(seed):
     model, direction = (
         multigraph(seed, text_ids=True, size=30, density=1.2),
@@ -22,7 +25,7 @@ def test_neighborhood(seed):
     assert near.options.partitions == 2
 
 
-@pytest.mark.parametrize("paths", [False, pytest.param(True, marks=pytest.mark.connect)])
+@pytest.mark.parametrize("paths", [False, True])
 def test_targets(engine, paths):
     model = multigraph(5, size=14, density=2)
     reference, sources, targets = model.networkx(), model.ids[:2], model.ids[1:6:2]
@@ -40,6 +43,8 @@ def test_targets(engine, paths):
         assert nx.path_weight(reference, row.path, "weight") == row.distance
 
 
+@pytest.mark.in_ci(paths=True)
+@pytest.mark.spark_free
 @pytest.mark.parametrize("paths", [False, True])
 def test_a_search_stops_at_its_targets_but_not_before_a_cheaper_way(engine, paths):
     edges, steps = [(0, 3, 500.0), *((*pair, 100.0) for pair in chain(50))], []
@@ -56,7 +61,8 @@ def test_a_table_of_sources(engine, spark):
     spark.catalog.dropTempView("starts")
 
 
-def test_an_empty_table_of_sources(never_gives_way):
+@pytest.mark.engines("local")
+def test_an_empty_table_of_sources():
     g, none = graph(chain(3)), table("id int", [])
     for function in (sg.shortest_paths, sg.personalized_pagerank, sg.descendants):
         assert function(g, none).collect() == []

@@ -7,21 +7,23 @@ from pytest import approx  # noqa: PT013
 
 import sqlgraph as sg
 from benchmarks.graphx import as_dict
-from tests.support import Multigraph, by_id, graph, in_id_order, multigraph, multigraphs, table
+from tests.platforms import CLASSIC
+from tests.support import Multigraph, by_id, dtypes, graph, in_id_order, multigraph, multigraphs, table
 
 
 def graphx_ranks(g, **arguments):
     return in_id_order(sg.pagerank(g, iterations=10, variant="graphx", **arguments))
 
 
-@pytest.mark.slow
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_sinks_in_the_graphx_variant(engine):
     g = graph([(1, 2)], engine=engine)
     assert graphx_ranks(g) == approx([0.701754, 1.298246], abs=1e-6)
     assert graphx_ranks(g, sources=[1]) == approx([0.540541, 0.459459], abs=1e-6)
 
 
-@pytest.mark.slow
+@pytest.mark.spark_free
 def test_parallel_edges_count_like_a_weight(engine):
     expected = approx([0.779221, 1.220779, 1.0], abs=1e-6)
     assert graphx_ranks(graph([(1, 2), (1, 2), (1, 3)], engine=engine)) == expected
@@ -33,6 +35,7 @@ def networkx_ranks(model, damping, weight=None, sources=None):
     return nx.pagerank(model.networkx(), damping, restarts, max_iter=1000, tol=1e-15, weight=weight)
 
 
+@pytest.mark.spark_free
 @settings(max_examples=10)
 @given(multigraphs())
 def test_local_engine_agrees_with_networkx(model):
@@ -41,7 +44,6 @@ def test_local_engine_agrees_with_networkx(model):
         assert ranks == approx(networkx_ranks(model, 0.85, **arguments), abs=1e-11)
 
 
-@pytest.mark.in_spark
 @settings(max_examples=2)
 @given(multigraphs(density=2))
 def test_sql_engine_agrees_with_networkx(model):
@@ -50,8 +52,7 @@ def test_sql_engine_agrees_with_networkx(model):
     assert ranks == approx(networkx_ranks(model, **arguments), abs=1e-6)
 
 
-@pytest.mark.slow
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize("stop", [{"iterations": 4}, {"tol": 0.05}], ids=["iterations", "tol"])
 @pytest.mark.parametrize("personalised", [False, True])
 @settings(max_examples=1)
@@ -65,7 +66,6 @@ def test_agrees_with_graphx(spark, tmp_path, stop, personalised, model):
         assert by_id(ranks) == approx(expected, rel=1e-9)
 
 
-@pytest.mark.slow
 def test_engines_take_the_same_steps_with_no_broadcasts():
     model, steps, ranks = multigraph(3, text_ids=True), {"sql": [], "local": []}, {}
     for engine, taken in steps.items():
@@ -75,6 +75,7 @@ def test_engines_take_the_same_steps_with_no_broadcasts():
     assert len(steps["sql"]) == len(steps["local"]) > 1
 
 
+@pytest.mark.spark_free
 def test_max_iter_warns_but_iterations_does_not(engine):
     g = graph([(1, 2), (2, 3)], engine=engine)
     with pytest.warns(sg.NotConvergedWarning):
@@ -82,15 +83,17 @@ def test_max_iter_warns_but_iterations_does_not(engine):
     assert by_id(sg.pagerank(g, iterations=2, max_iter=1, tol=10)) == approx(capped)
 
 
+@pytest.mark.spark_free
 def test_a_vertex_whose_edges_weigh_nothing_is_a_sink(engine):
     ranks = sg.pagerank(graph([(1, 2, 0.0)], engine=engine), weight="weight", iterations=2)
     assert in_id_order(ranks) == approx([0.5, 0.5])
 
 
+@pytest.mark.spark_free
 def test_no_edges(engine):
     assert in_id_order(sg.pagerank(graph([], [1, 2, 3], engine=engine))) == approx([1 / 3] * 3)
     empty = sg.pagerank(graph([], engine=engine))
-    assert (empty.dtypes, empty.collect()) == ([("id", "bigint"), ("pagerank", "double")], [])
+    assert (dtypes(empty), empty.collect()) == ([("id", "bigint"), ("pagerank", "double")], [])
 
 
 def test_name_clash(engine):
@@ -100,17 +103,20 @@ def test_name_clash(engine):
     assert sg.pagerank(g.with_options(engine=engine), output="rank").collect() == [(1, "mine", 1.0)]
 
 
+@pytest.mark.in_ci(weight=None)
 @pytest.mark.parametrize("weight", [-1.0, None, float("nan"), float("inf")])
 def test_bad_weight_names_its_edge(engine, weight):
     with pytest.raises(sg.SqlGraphError, match="on the edge from 2 to 3"):
         sg.pagerank(graph([(1, 2, 1.0), (2, 3, weight)], engine=engine), weight="weight")
 
 
+@pytest.mark.spark_free
 def test_unknown_source(engine):
     with pytest.raises(sg.SqlGraphError, match="source 9 is not a vertex"):
         sg.pagerank(graph([(1, 2)], engine=engine), sources=[1, 9])
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -121,7 +127,6 @@ def test_unknown_source(engine):
         ({"iterations": -1}, "iterations must be"),
         ({"variant": "graphX"}, "Did you mean 'graphx'"),
         ({"weight": "wieght"}, "The edges have 'src', 'dst'"),
-        ({"weight": "'heavy'"}, "must be a number"),
         ({"sources": []}, "one or more vertex ids"),
         ({"sources": ["1"]}, "type bigint"),
     ],
@@ -131,11 +136,16 @@ def test_bad_arguments(arguments, message):
         sg.pagerank(graph([(1, 2)]), **arguments)
 
 
-@pytest.mark.parametrize("weight", [None, pytest.param("weight", marks=pytest.mark.slow)])
-@pytest.mark.in_spark
+@pytest.mark.only_on(*CLASSIC)
+@pytest.mark.parametrize("weight", [None, pytest.param("weight", marks=pytest.mark.wide)])
 def test_steps_that_share_a_query_on_a_graph_with_no_sink(weight):
     edges = [(0, 1, 1.0), (1, 2, 3.0), (1, 0, 0.5), (2, 2, 1.0), (2, 0, 2.0), (3, 0, 1.0), (1, 2, 1.0)]
     google = nx.google_matrix(Multigraph([], edges).networkx(), weight=weight)
     expected = np.full(4, 1 / 4) @ np.linalg.matrix_power(google, 6)
     found = sg.pagerank(graph(edges, engine="sql"), iterations=6, weight=weight)
     assert in_id_order(found) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_weight_that_is_no_number():
+    with pytest.raises(sg.SqlGraphError, match="must be a number"):
+        sg.pagerank(graph([(1, 2)]), weight="'heavy'")

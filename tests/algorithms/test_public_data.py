@@ -8,11 +8,12 @@ import pytest
 
 import sqlgraph as sg
 from tests import graphalytics
-from tests.support import by_id
+from tests.support import by_id, read_edges, vertices_of
 
 UNREACHED = {"bfs": 2**63 - 1, "sssp": float("inf")}
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("direction", ["directed", "undirected"])
 @pytest.mark.parametrize("folder", ["own", "example"])
 @pytest.mark.parametrize("algorithm", ["bfs", "wcc", "cdlp", "pr", "lcc", "sssp"])
@@ -54,12 +55,14 @@ def count_and_largest(result):
     return len(sizes), max(sizes.values())
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("file", FIGURES)
 def test_real_graphs(data, file, engine):
     sizes, weak, strong, triangles, clustering = FIGURES[file]
-    g = sg.read_edges(data / "real" / file, columns=ROAD_COLUMNS if "roads" in file else None)
+    g = read_edges(data / "real" / file, columns=ROAD_COLUMNS if "roads" in file else None)
     g = g.with_options(engine=engine)
-    assert (g.num_vertices(), g.num_edges(), g.edges.where("src = dst").count()) == sizes
+    pairs = g.edges.select("src", "dst").collect()
+    assert (vertices_of(g).count(), len(pairs), sum(src == dst for src, dst in pairs)) == sizes
     assert count_and_largest(sg.connected_components(g)) == weak
     assert sum(by_id(sg.triangle_count(g)).values()) == 3 * triangles
     if strong:
@@ -67,8 +70,9 @@ def test_real_graphs(data, file, engine):
         assert round(statistics.mean(by_id(sg.clustering_coefficient(g)).values()), 4) == clustering
 
 
+@pytest.mark.spark_free
 def test_road_distances_equal_dijkstras(data, engine):
-    g = sg.read_edges(data / "real" / "oldenburg-roads.txt", columns=ROAD_COLUMNS).with_options(engine=engine)
+    g = read_edges(data / "real" / "oldenburg-roads.txt", columns=ROAD_COLUMNS).with_options(engine=engine)
     roads = nx.MultiGraph()
     roads.add_weighted_edges_from(g.edges.select("src", "dst", "length").collect())
     assert by_id(sg.shortest_paths(g, [1609], "length", "either")) == nx.single_source_dijkstra_path_length(

@@ -20,10 +20,12 @@ def summed(model):
     return result
 
 
+@pytest.mark.in_ci(direction="out")
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("direction", "weight", "harmonic"),
     [
-        pytest.param("in", None, False, marks=pytest.mark.connect),
+        ("in", None, False),
         ("out", "weight", True),
         ("either", "weight", False),
     ],
@@ -40,6 +42,7 @@ def test_closeness(engine, direction, weight, harmonic):
     ) == pytest.approx(expected)
 
 
+@pytest.mark.spark_free(engine="local")
 def test_sampled_closeness_is_exact_where_all_distances_are_equal(engine):
     g = graph(list(permutations(range(6), 2)), engine=engine)
     assert by_id(sg.closeness_centrality(g, harmonic=True, samples=2)) == pytest.approx(
@@ -47,12 +50,16 @@ def test_sampled_closeness_is_exact_where_all_distances_are_equal(engine):
     )
 
 
-def test_sources_in_several_batches(no_kernels, each_engine, monkeypatch):
-    monkeypatch.setattr("sqlgraph.algorithms.centrality.sampling._MOST_ROWS_IN_A_BATCH", 5)
+@pytest.mark.in_ci
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
+def test_sources_in_several_batches(monkeypatch):
+    monkeypatch.setattr("sqlgraph.algorithms.centrality.sampling.MOST_ROWS_IN_A_BATCH", 5)
     expected = nx.closeness_centrality(nx.DiGraph(chain(3)))
     assert by_id(sg.closeness_centrality(graph(chain(3)))) == pytest.approx(expected)
 
 
+@pytest.mark.engines("sql", "embedded")
 def test_eigenvector_centrality(seed):
     model = multigraph(seed, size=6, density=8)
     found = sg.eigenvector_centrality(model.graph(), weight="weight * 1e-9", tol=1e-4)
@@ -61,6 +68,9 @@ def test_eigenvector_centrality(seed):
     )
 
 
+@pytest.mark.in_ci(seed=1)
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_hits(seed):
     model = multigraph(seed, size=6, density=8)
     found, (hubs, authorities) = sg.hits(model.graph(), "weight", tol=1e-4), nx.hits(summed(model))
@@ -68,16 +78,20 @@ def test_hits(seed):
     assert by_id(found, "authority") == pytest.approx(authorities, abs=1e-4)
 
 
-def test_an_eigenvector_that_does_not_settle(never_gives_way):
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
+def test_an_eigenvector_that_does_not_settle():
     with pytest.warns(sg.NotConvergedWarning, match="max_iter=5"):
         sg.eigenvector_centrality(graph(chain(4)), max_iter=5)
 
 
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
 @pytest.mark.parametrize(
     ("edges", "direction"),
     [([(1, 2, 1.0), (2, 1, 1.0), (3, 4, 1e4)], "in"), ([(1, 1, 1.0), (1, 2, 1.0)], "either")],
 )
-def test_an_eigenvector_beside_a_heavy_edge_or_a_loop(never_gives_way, edges, direction):
+def test_an_eigenvector_beside_a_heavy_edge_or_a_loop(edges, direction):
     (reference := nx.DiGraph() if direction == "in" else nx.Graph()).add_weighted_edges_from(edges)
     expected = nx.eigenvector_centrality(reference, 1000, 1e-12, weight="weight")
     assert by_id(sg.eigenvector_centrality(graph(edges), direction, "weight")) == pytest.approx(
@@ -85,6 +99,9 @@ def test_an_eigenvector_beside_a_heavy_edge_or_a_loop(never_gives_way, edges, di
     )
 
 
+@pytest.mark.in_ci(seed=1, metric="adamic_adar")
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize("metric", ["jaccard", "overlap", "adamic_adar"])
 def test_similarity(seed, metric):
     model = multigraph(seed, size=16, density=2)
@@ -106,7 +123,9 @@ def test_similarity(seed, metric):
     assert {(a, b): score for a, b, score in found} == pytest.approx(expected, rel=1e-9)
 
 
-def test_similarity_beside_a_hub(never_gives_way):
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
+def test_similarity_beside_a_hub():
     g = graph([*((id, 0) for id in range(1, 101)), (1, -1), (2, -1), (2, -2)], max_pairs=1000)
     with pytest.raises(
         sg.SqlGraphError, match=r"9,902 pairs.*shared by 100 vertices.*max_degree=.*max_pairs"
@@ -117,6 +136,8 @@ def test_similarity_beside_a_hub(never_gives_way):
     )
 
 
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_walks_follow_edges_until_there_is_none(seed):
     model = multigraph(seed, text_ids=True, size=12, density=1.5)
     found, reference = sg.random_walks(model.graph(), 3, 2, seed=seed).collect(), model.networkx()
@@ -126,7 +147,9 @@ def test_walks_follow_edges_until_there_is_none(seed):
         assert len(walk) == 4 or (len(walk) < 4 and not reference.out_degree(walk[-1]))
 
 
-def test_steps_are_chosen_by_weight_and_independently(never_gives_way):
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
+def test_steps_are_chosen_by_weight_and_independently():
     weights = {0: 1.0, 1: 2.0, 2: 5.0, 3: 0.0}
     g = graph(
         [(src, dst, weight / 2) for src in range(3) for dst, weight in weights.items() for _ in range(2)]
@@ -138,7 +161,9 @@ def test_steps_are_chosen_by_weight_and_independently(never_gives_way):
     assert all(abs(counts[pair] - mean) < 5 * math.sqrt(mean) for pair, mean in expected.items())
 
 
-def test_walks_restart_by_chance_and_at_a_dead_end(never_gives_way):
+@pytest.mark.spark_free
+@pytest.mark.engines("local")
+def test_walks_restart_by_chance_and_at_a_dead_end():
     found = sg.random_walks(graph([(0, 1), (1, 2)]), 3, 1000, sources=[0], restart=0.25).collect()
     counts = Counter(pair for row in found for pair in pairwise(row.walk))
     assert counts.keys() == {(0, 0), (0, 1), (1, 0), (1, 2), (2, 0)}
@@ -146,7 +171,6 @@ def test_walks_restart_by_chance_and_at_a_dead_end(never_gives_way):
         assert counts[id, 0] / (counts[id, 0] + counts[id, id + 1]) == pytest.approx(0.25, abs=0.04)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "function",
     [lambda g, seed: sg.random_walks(g, 3, 2, "weight", seed), lambda g, seed: sg.embeddings(g, 20, seed)],
@@ -159,6 +183,8 @@ def test_the_seed_alone_decides(function):
     )
 
 
+@pytest.mark.spark_free
+@pytest.mark.engines("sql", "embedded")
 def test_embeddings_are_projections_of_the_powers_of_the_graph(seed):
     """Random projections keep angles, so those of the exact vectors are the reference."""
     model, dimensions = multigraph(seed, size=12, density=1), {1: 48, 2: 64, 3: 400}[seed]

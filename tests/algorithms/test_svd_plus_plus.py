@@ -27,7 +27,7 @@ def test_beats_the_mean_and_the_biases_on_held_out_ratings():
     assert error([row.rating - row.prediction for row in predicted]) < 0.6 * by_true_biases < by_mean
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_hub_does_not_diverge_and_strangers_get_the_mean():
     ratings = pd.DataFrame({"src": range(1, 5001), "dst": 0, "rating": [-2, 4] * 2500})
     model = sg.svd_plus_plus(sg.Graph.from_edges(ratings), rank=2)

@@ -28,14 +28,14 @@ def g(spark, configure):
     cached.unpersist()
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_a_second_algorithm_prepares_nothing(spark, g, monkeypatch):
     derived = g.map_edges(x="1").map_vertices(n="n + 1")
     fetched = []
     monkeypatch.setattr(reader, "to_arrow", lambda df: fetched.append(df) or to_arrow(df))
     expected = by_id(sg.pagerank(g.with_options(engine="local"), iterations=2))
     first = len(fetched)
-    with spark_work(spark) as work:
+    with spark_work() as work:
         sg.connected_components(derived.with_options(engine="local"))
     assert len(fetched) == first > 0
     assert work.shuffled_rows < EDGES
@@ -47,11 +47,11 @@ def test_a_second_algorithm_prepares_nothing(spark, g, monkeypatch):
     assert during == [set(), set()]
 
 
-@pytest.mark.classic
-@pytest.mark.usefixtures("no_duckdb")
-def test_a_second_pregel_runs_no_job_for_its_lists(spark, g):
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql")
+def test_a_second_pregel_runs_no_job_for_its_lists(g):
     def jobs():
-        with spark_work(spark) as work:
+        with spark_work() as work:
             g.pregel({"x": "1"}, "src.x", agg="sum(msg)", update={"x": "msg"}, iterations=1)
         return work.jobs
 
@@ -63,6 +63,7 @@ def cached_rdds(spark):
     return {id for id, rdd in spark._jsc.getPersistentRDDs().items() if rdd.name()}
 
 
+@pytest.mark.in_ci
 def test_changed_weights_are_not_taken_from_the_cache(engine):
     g = graph([(1, 2, 1.0), (1, 3, 3.0)], engine=engine).cache()
     ranks = [
@@ -73,14 +74,14 @@ def test_changed_weights_are_not_taken_from_the_cache(engine):
     g.unpersist()
 
 
-@pytest.mark.classic
-def test_only_changed_vertices_travel_to_the_triplets(spark, g):
+@pytest.mark.only_on("classic")
+def test_only_changed_vertices_travel_to_the_triplets(g):
     g.triplets.collect()
     news = table("id bigint, name string", [(5, "five"), (6, None)])
     changed = g.map_vertices(n="if(id = 7, -1, n)").join_vertices(news)
     _ = changed.edges  # The check of the joined table is not what is measured.
     triplets = changed.triplets
-    with spark_work(spark) as work:
+    with spark_work() as work:
         found = triplets.collect()
     assert work.shuffled_rows <= 2 * 2
     assert broadcast_rows(triplets) <= {3}
@@ -110,37 +111,37 @@ def broadcast_rows(df):
     return sizes
 
 
-@pytest.mark.classic
-def test_kept_triplets_need_no_join(spark, g):
+def test_kept_triplets_need_no_join(g):
     query = g.triplet_query().select("src.n + dst.n")
     query.to_df()
-    with spark_work(spark) as work:
+    with spark_work() as work:
         assert len(query.to_df().collect()) == EDGES
     assert (work.jobs, work.shuffled_rows) == (1, 0)
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_vertex_tables_from_one_index_join_with_no_shuffle(spark, g):
     own = sg.VertexTable(spark.range(VERTICES).selectExpr("id", "id AS n", "'' AS name")).cache()
     for index in (g.vertex_table, own):
         one, other = index.filter("id % 2 = 0"), index.map_values(n="n % 10")
-        with spark_work(spark) as work:
+        with spark_work() as work:
             tables = (one.inner_join(other, n="n + other.n"), other.minus(one), one.diff(other))
             sizes = [len(result.df.collect()) for result in tables]
         assert (sizes, work.shuffled_rows) == ([1000, 1000, 995], 0)
     own.unpersist()
     sums = g.vertex_table.aggregate_using_index(table("id bigint", [(1,), (1,)]), n="count(*)")
-    with spark_work(spark) as work:
+    with spark_work() as work:
         assert len(g.vertex_table.left_join(sums, n="other.n").df.collect()) == VERTICES
     assert work.shuffled_rows < 10
 
 
-@pytest.mark.classic
+@pytest.mark.wide(direction="either")
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql")
 @pytest.mark.parametrize("direction", ["out", "either"])
-@pytest.mark.usefixtures("no_duckdb")
-def test_a_sparse_superstep_shuffles_in_proportion_to_its_frontier(spark, g, direction):
+def test_a_sparse_superstep_shuffles_in_proportion_to_its_frontier(g, direction):
     def hops(iterations):
-        with spark_work(spark) as work:
+        with spark_work() as work:
             result = g.with_options(broadcast_max_bytes=5000).pregel(
                 {"hops": "if(id = 1000, 0, 99)"},
                 "CASE WHEN src.hops + 1 < dst.hops THEN src.hops + 1 END",
@@ -159,7 +160,7 @@ def test_a_sparse_superstep_shuffles_in_proportion_to_its_frontier(spark, g, dir
     assert two - one < 300
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_a_cached_descendant_outlives_its_parent_and_unpersist_frees_all(spark):
     before = cached_rdds(spark)
     old = academics().with_options(engine="sql").cache(StorageLevel.DISK_ONLY)
@@ -170,7 +171,7 @@ def test_a_cached_descendant_outlives_its_parent_and_unpersist_frees_all(spark):
     } == {False}
     new = old.map_vertices(job="if(id = 5, 'dean', job)").cache()
     old.unpersist()
-    with spark_work(spark) as work:
+    with spark_work() as work:
         jobs = rows(new.triplets.select("src.job"))
     assert (jobs, work.shuffled_rows) == (bag([("dean",), ("dean",), ("student",), ("prof",)]), 0)
     new.unpersist()
@@ -178,7 +179,7 @@ def test_a_cached_descendant_outlives_its_parent_and_unpersist_frees_all(spark):
     assert earlier.count() == 4
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_a_loop_of_caches_cuts_its_lineage_and_lets_go_of_the_old_ones():
     g = graph([(1, 2)]).map_vertices(n="0").cache()
     first, depths = weakref.ref(g._recipe.cache), []
@@ -192,7 +193,7 @@ def test_a_loop_of_caches_cuts_its_lineage_and_lets_go_of_the_old_ones():
     g.unpersist()
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_changed_edges_are_kept_once_and_prepared_once(spark, monkeypatch):
     plain = graph([(1, 2), (2, 3)]).cache()
     weighted = plain.map_edges(w="2D").cache()
@@ -215,7 +216,7 @@ def test_each_run_of_an_uncached_graph_reads_its_tables_again(spark, engine):
     spark.sql("DROP TABLE listed")
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", "restricted-no-local", "old-client")
 def test_a_patch_sees_changes_that_equality_hides():
     g = graph([(1, 2)]).map_vertices(x="0D", tags="map('a', 1)").cache()
     _ = g.triplets
@@ -224,7 +225,7 @@ def test_a_patch_sees_changes_that_equality_hides():
     g.unpersist()
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted")
 def test_only_an_uncached_graph_sees_its_source_change(spark):
     spark.sql("CREATE TABLE changing USING parquet AS SELECT 1 AS src, 2 AS dst")
     g = sg.Graph.from_edges("changing")
@@ -238,7 +239,7 @@ def test_only_an_uncached_graph_sees_its_source_change(spark):
     spark.sql("DROP TABLE changing")
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_where_persist_is_refused(monkeypatch):
     monkeypatch.setattr(capabilities, "can_persist", lambda spark: False)
     g = academics().cache()

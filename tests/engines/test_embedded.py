@@ -1,10 +1,9 @@
 """When the embedded engine runs, when it gives way, and what it may touch."""
 
 import os
-import signal
 import sys
 import tempfile
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -17,6 +16,7 @@ import sqlgraph as sg
 from sqlgraph.engines.embedded.database import Database
 from sqlgraph.translation import Untranslatable
 from tests.support import by_id, chain, graph, in_id_order, table
+from tests.waiting import ctrl_c_when
 
 HOPS = {
     "state": {"hops": "if(id = 0, 0, NULL)"},
@@ -26,32 +26,31 @@ HOPS = {
 }
 
 
-def engines(choices):
-    return [engine for engine, _ in choices]
+def engines(trial):
+    return [engine for engine, _ in trial.choices]
 
 
 def explained(g, call):
     return sg.sql(f"EXPLAIN SELECT * FROM {call}", {"g": g}).first()[0]
 
 
-@pytest.mark.everywhere
-@pytest.mark.client
-def test_a_program_of_columns_and_a_search(choices):
+@pytest.mark.sample("restricted", "oldest", "old-client", "thin-client")
+def test_a_program_of_columns_and_a_search(trial):
     g = graph(chain(4))
     sent = F.when(F.col("dst.hops").isNull(), F.col("src")["hops"] + 1)
     assert in_id_order(g.pregel(**HOPS | {"to_dst": sent, "agg": F.min("msg")})) == [0, 1, 2, 3]
     found = g.match("p = ANY SHORTEST (a WHERE a.id = 1)->+(b WHERE b.id = 3)", "vertices(p)")
     assert found.collect() == [([1, 2, 3],)]
-    assert engines(choices) == ["embedded", "embedded"]
+    assert engines(trial) == ["embedded", "embedded"]
 
 
-def test_the_log_and_explain_name_the_expression_that_needs_spark(choices):
+def test_the_log_and_explain_name_the_expression_that_needs_spark(trial):
     g, reason = (
         graph(chain(2)),
         "in update['hops'] 'msg + 0 * hash(id)', the function hash is not on the list",
     )
     assert in_id_order(g.pregel(**HOPS | {"update": {"hops": "msg + 0 * hash(id)"}})) == [0, 1]
-    assert choices == [("sql", reason)]
+    assert trial.choices == [("sql", reason)]
     call = "pregel(:g, map('hops', '0'), 'src.hops', agg => 'min(msg)', update => map('hops', '{}'))"
     assert f"-- Engine: Spark, because {reason}." in explained(g, call.format("msg + 0 * hash(id)"))
     assert "-- Engine: embedded if the graph fits" in explained(g, call.format("msg"))
@@ -64,74 +63,72 @@ def test_explain_names_the_condition_that_keeps_a_search_in_spark():
     assert "in 'hash(x.id) > a.id', the function hash" in explained(g, call.format("hash(x.id) > a.id"))
 
 
-def test_spark_computes_what_lies_outside_the_loop(choices):
+def test_spark_computes_what_lies_outside_the_loop(trial):
     g = sg.Graph(table("id bigint, tags map<string, int>", [(0, [("a", 1)])]), graph(chain(3)).edges)
     result = g.pregel(**HOPS | {"state": {"hops": "if(tags['a'] = 1 AND hash(id) <> 0, 0, NULL)"}})
     assert sorted(result.collect()) == [(0, {"a": 1}, 0), (1, None, 1), (2, None, 2)]
     assert g.match("(a WHERE a.tags['a'] = 1)-[e WHERE hash(e.src) <> 0]->{2}(b)", "b.id").collect() == [(2,)]
-    assert engines(choices) == ["embedded", "embedded"]
+    assert engines(trial) == ["embedded", "embedded"]
 
 
-@pytest.mark.in_spark
-def test_a_python_function_runs_in_spark(choices):
+def test_a_python_function_runs_in_spark(trial):
     more = F.udf(lambda hops: hops, "int", useArrow=False)("msg")
     assert in_id_order(graph(chain(2)).pregel(**HOPS | {"update": {"hops": more}})) == [0, 1]
-    assert engines(choices) == ["sql"]
+    assert engines(trial) == ["sql"]
 
 
-def test_without_duckdb(choices, no_duckdb):
+def test_without_duckdb(trial, monkeypatch):
+    monkeypatch.setitem(sys.modules, "duckdb", None)
     assert in_id_order(graph(chain(2), engine="local").pregel(**HOPS)) == [0, 1]
-    assert choices == [("sql", "duckdb is not installed")]
+    assert trial.choices == [("sql", "duckdb is not installed")]
 
 
-@pytest.mark.classic
-def test_duckdb_is_imported_only_when_it_is_used(no_duckdb):
+@pytest.mark.spark_free
+def test_duckdb_is_imported_only_when_it_is_used():
     code = "import sys, sqlgraph, sqlgraph.cli; sys.exit('duckdb' in sys.modules)"
     assert os.spawnl(os.P_WAIT, sys.executable, sys.executable, "-c", code) == 0
 
 
-@pytest.mark.in_spark
-def test_a_setting_that_changes_the_meaning(choices, configure):
+def test_a_setting_that_changes_the_meaning(trial, configure):
     configure("spark.sql.legacy.exponentLiteralAsDecimal.enabled", "true")
     assert in_id_order(graph(chain(2)).pregel(**HOPS)) == [0, 1]
-    assert engines(choices) == ["sql"]
+    assert engines(trial) == ["sql"]
 
 
-@pytest.mark.everywhere
-@pytest.mark.classic
+@pytest.mark.sample
 @pytest.mark.parametrize("change", [{"state": {"hops": "abs(-1)"}}, {"to_dst": "abs(-1)"}])
-def test_a_users_function_with_the_name_of_sparks(spark, change):
+def test_a_users_function_with_the_name_of_sparks(new_session, change):
     """Which of the two is called depends on Spark's version."""
-    session = spark.newSession()
+    session = new_session
     session.udf.register("abs", lambda _: 7, "int")
     program = {"state": {"hops": "0"}, "to_dst": "src.hops", "agg": "min(msg)", "update": {"hops": "msg"}}
     g = sg.Graph.from_edges(session.sql("SELECT 0 AS src, 1 AS dst"))
     assert by_id(g.pregel(**program | change, iterations=1))[1] == session.sql("SELECT abs(-1)").first()[0]
 
 
-def test_giving_way_midway_reports_each_step_once(choices, configure):
+def test_giving_way_midway_reports_each_step_once(trial, configure):
     configure("spark.sql.ansi.enabled", "false")
     steps, wraps = [], {"state": {"hops": "if(id = 0, 2147483645, NULL)"}}
     with pytest.warns(sg.NotConvergedWarning) as caught:
         result = graph(chain(6)).pregel(**HOPS | wraps, max_iter=4, on_superstep=steps.append)
     assert in_id_order(result) == [2147483645, 2147483646, 2147483647, -2147483648, -2147483647, None]
     assert ([step.number for step in steps], len(caught)) == ([1, 2, 3, 4], 1)
-    assert engines(choices) == ["embedded", "sql"]
+    assert engines(trial) == ["embedded", "sql"]
 
 
-@pytest.mark.in_spark
 @pytest.mark.parametrize(
     ("leaves", "length", "reason"),
     [(30_000, 50, "its result is more"), (900, 900, "arrays of 900 elements"), (1, 100_000, "very long")],
 )
-def test_state_that_outgrows_the_budget_moves_to_spark(choices, leaves, length, reason):
+def test_state_that_outgrows_the_budget_moves_to_spark(trial, leaves, length, reason):
     grown = {"state": {"hops": "array(0L)"}, "to_dst": f"{length}L", "update": {"hops": "sequence(1L, msg)"}}
     g = graph([(0, leaf + 1) for leaf in range(leaves)], local_max_bytes=20 << 20)
     assert g.pregel(**HOPS | grown, iterations=1).where(f"size(hops) = {length}").count() == leaves
-    assert engines(choices) == ["embedded", "sql"]
-    assert reason in choices[1][1]
+    assert engines(trial) == ["embedded", "sql"]
+    assert reason in trial.choices[1][1]
 
 
+@pytest.mark.engines("local")
 @pytest.mark.parametrize(
     ("key", "id_type", "message", "expected"),
     [
@@ -139,7 +136,7 @@ def test_state_that_outgrows_the_budget_moves_to_spark(choices, leaves, length, 
         ("int64", "decimal(22,2)", "double(src.id / 2)", -1.5),
     ],
 )
-def test_keys_on_the_client_that_were_widened(never_gives_way, key, id_type, message, expected):
+def test_keys_on_the_client_that_were_widened(key, id_type, message, expected):
     edges = pa.table({"src": pa.array([-3], key), "dst": pa.array([1], key)})
     g = sg.Graph(table("id int", [(1,)]).selectExpr(f"CAST(id AS {id_type}) AS id"), edges)
     assert (
@@ -147,13 +144,15 @@ def test_keys_on_the_client_that_were_widened(never_gives_way, key, id_type, mes
     )
 
 
-def test_no_edges_of_no_type(spark, never_gives_way):
+@pytest.mark.engines("local")
+def test_no_edges_of_no_type(spark):
     g = sg.Graph(spark.sql("SELECT DATE '2020-01-01' AS id"), pa.table({"src": [], "dst": []}))
     assert in_id_order(g.pregel(**HOPS | {"state": {"hops": "7"}})) == [7]
 
 
+@pytest.mark.engines("local")
 @pytest.mark.parametrize(("kept", "read"), [("{}", "x"), ("named_struct('f', {})", "x.f")])
-def test_a_change_in_place_keeps_the_sign_of_zero(spark, never_gives_way, kept, read):
+def test_a_change_in_place_keeps_the_sign_of_zero(spark, kept, read):
     result = sg.Graph(spark.range(12_000), graph(chain(3)).edges).pregel(
         {"hops": HOPS["state"]["hops"], "x": kept.format("0D")},
         HOPS["to_dst"],
@@ -168,23 +167,22 @@ def test_a_change_in_place_keeps_the_sign_of_zero(spark, never_gives_way, kept, 
     ]
 
 
-@pytest.mark.in_spark
-def test_a_graph_beyond_the_limits_stays_in_spark(choices):
+def test_a_graph_beyond_the_limits_stays_in_spark(trial):
     g = graph(chain(3), local_max_edges=1)
     assert in_id_order(g.pregel(**HOPS, iterations=1)) == [0, 1, None]
     assert g.match("(a)->{2}(b)", "b.id").collect() == [(2,)]
-    assert choices == [("sql", "2 edges are more than local_max_edges")] * 2
+    assert trial.choices == [("sql", "2 edges are more than local_max_edges")] * 2
 
 
-@pytest.mark.in_spark
-def test_repeated_ids_that_are_not_checked_stay_in_spark(choices):
+def test_repeated_ids_that_are_not_checked_stay_in_spark(trial):
     g = sg.Graph(table("id bigint", [(0,), (1,), (1,)]), graph(chain(2)).edges, validate=False)
     assert sorted(g.pregel(**HOPS).collect()) == [(0, 0), (1, 1), (1, 1)]
-    assert engines(choices) == ["embedded", "sql"]
+    assert engines(trial) == ["embedded", "sql"]
 
 
+@pytest.mark.engines("local")
 @pytest.mark.parametrize("direction", ["out", "either"])
-def test_a_large_state_with_few_active_vertices(direction, never_gives_way):
+def test_a_large_state_with_few_active_vertices(direction):
     children = np.arange(1, 12_000)
     parents = np.maximum(0, children - np.random.default_rng(0).integers(1, 1500, len(children)))
     result = sg.Graph.from_edges(pa.table({"src": parents, "dst": children})).pregel(
@@ -201,31 +199,40 @@ def test_a_large_state_with_few_active_vertices(direction, never_gives_way):
     }
 
 
-def test_threads(never_gives_way):
+@pytest.mark.engines("local")
+def test_threads():
     graphs = [graph(chain(length)) for length in (3, 6, 9)]
     with ThreadPoolExecutor(3) as pool:
         found = list(pool.map(lambda g: in_id_order(g.pregel(**HOPS)), graphs))
     assert found == [list(range(length)) for length in (3, 6, 9)]
 
 
-def test_ctrl_c_in_a_long_step_leaves_nothing(choices, tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    slow = "aggregate(sequence(1L, if(src.n = 0, 1, 999L)), 0L, (total, x) -> total + x % 7)"
-    g = graph([(0, 0)] * 300_000)
-
-    def interrupt_soon(step):
+@pytest.mark.spark_free
+def test_ctrl_c_leaves_nothing_and_does_not_move_the_run_to_spark(trial, tmp_path, monkeypatch):
+    def interrupt(step):
         assert [path.name[:14] for path in tmp_path.iterdir()] == ["sqlgraph-spill"]
-        threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+        raise KeyboardInterrupt
 
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with pytest.raises(KeyboardInterrupt):
-        g.pregel(
-            {"n": "0L"}, slow, agg="max(msg)", update={"n": "msg"}, iterations=2, on_superstep=interrupt_soon
-        )
-    assert (engines(choices), list(tmp_path.iterdir())) == (["embedded"], [])
+        sg.topological_order(graph(chain(3), on_superstep=interrupt))
+    assert (engines(trial), list(tmp_path.iterdir())) == (["embedded"], [])
+
+
+@pytest.mark.spark_free
+def test_ctrl_c_stops_a_step_that_would_never_end(database, tmp_path):
+    """The step is under way once it has used processor time."""
+    for _ in range(5):  # Any of DuckDB's threads may get the work.
+        busy = time.process_time() + 0.1
+        with pytest.raises(KeyboardInterrupt), ctrl_c_when(lambda busy=busy: time.process_time() > busy):
+            database.rows(f"CREATE TABLE endless AS FROM range({1 << 62}) WHERE hash(range) % 2 = range + 2")
+    database.close()
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.fixture
-def database():
+def database(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     made = Database(48 << 20)
     yield made
     made.close()

@@ -18,9 +18,9 @@ from sqlgraph.storage import planning
 from tests.support import Multigraph, by_id, graph, least, multigraph, table
 
 SETTINGS = [
-    pytest.param(False, {"partitions": 2}, marks=pytest.mark.everywhere),
-    pytest.param(True, {"partitions": 6}, marks=pytest.mark.slow),
-    pytest.param(False, {"checkpoint": "files"}, marks=pytest.mark.slow),
+    (False, {"partitions": 2}),
+    pytest.param(True, {"partitions": 6}, marks=pytest.mark.wide),
+    pytest.param(False, {"checkpoint": "files"}, marks=pytest.mark.wide),
 ]
 each_setting = pytest.mark.parametrize(("text_ids", "options"), SETTINGS)
 
@@ -50,6 +50,9 @@ def outgrown(spark, caplog, is_routed):
     assert ("keeps the vertices there" in log) == is_routed
 
 
+@pytest.mark.sample(
+    "cluster", "connect-cluster", "restricted", "oldest", "thin-client", options={"partitions": 2}
+)
 @each_setting
 def test_components(outgrown, text_ids, options):
     model, g = outgrown(text_ids, options, density=1.05)
@@ -57,7 +60,7 @@ def test_components(outgrown, text_ids, options):
 
 
 def test_components_contract_what_partitions_cannot_merge(outgrown, monkeypatch):
-    monkeypatch.setattr(planning, "_MOST_ROWS_IN_A_PARTITION", 8)
+    monkeypatch.setattr(planning, "MOST_ROWS_IN_A_PARTITION", 8)
     model, _ = outgrown(False, {}, density=1.05)
     edges = [*model.edges, (1000, 1000, 1.0)]
     g = sg.Graph.from_edges(table("src bigint, dst bigint, weight double", edges).repartition(3))
@@ -65,6 +68,7 @@ def test_components_contract_what_partitions_cannot_merge(outgrown, monkeypatch)
     assert by_id(sg.connected_components(g.with_options(local_max_edges=0))) == expected
 
 
+@pytest.mark.sample("cluster", options={"partitions": 2})
 @each_home
 @each_setting
 def test_weighted_pagerank(outgrown, text_ids, options):
@@ -73,6 +77,7 @@ def test_weighted_pagerank(outgrown, text_ids, options):
     assert by_id(sg.pagerank(g, 0.01, iterations=5, weight="weight")) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.wide(variant="standard")
 @pytest.mark.parametrize("is_routed", [True])
 @pytest.mark.parametrize("variant", ["standard", "graphx"])
 def test_routed_pagerank_from_sources_until_it_converges(outgrown, variant):
@@ -84,7 +89,6 @@ def test_routed_pagerank_from_sources_until_it_converges(outgrown, variant):
         sg.pagerank(g, sources=["nobody"])
 
 
-@pytest.mark.slow
 def test_personalized_pagerank(outgrown):
     model, g = outgrown(False, {"partitions": 2})
     sources = [model.edges[0][0], model.edges[1][0]]
@@ -99,9 +103,9 @@ def test_personalized_pagerank(outgrown):
     ("direction", "max_hops", "partitions"),
     [
         ("in", 2, 2),
-        pytest.param("out", None, 6, marks=pytest.mark.slow),
-        pytest.param("either", None, 6, marks=pytest.mark.slow),
-        pytest.param("out", 0, 1, marks=pytest.mark.slow),
+        pytest.param("out", None, 6, marks=pytest.mark.wide),
+        pytest.param("either", None, 6, marks=pytest.mark.wide),
+        pytest.param("out", 0, 1, marks=pytest.mark.wide),
     ],
 )
 def test_hop_distances(outgrown, direction, max_hops, partitions):
@@ -117,7 +121,6 @@ def test_hop_distances(outgrown, direction, max_hops, partitions):
     assert sorted(map(tuple, found.collect())) == sorted(expected)
 
 
-@pytest.mark.slow
 def test_strong_components_on_every_side_of_the_hub(outgrown):
     cycles = [(5, 4), (4, 6), (6, 5), (1, 2), (2, 1), (7, 8), (8, 7), (9, 10), (10, 9), (3, 3)]
     edges = [*cycles, (5, 4), (5, 7), (2, 6), (1, 8), (0, 9), (10, 8)]
@@ -125,11 +128,9 @@ def test_strong_components_on_every_side_of_the_hub(outgrown):
     assert by_id(sg.strongly_connected_components(graph(edges, [11], local_max_edges=12))) == expected
 
 
-@pytest.mark.classic
-def test_executors_without_the_libraries_use_sql(spark, monkeypatch, caplog):
+def test_executors_without_the_libraries_use_sql(new_session, monkeypatch, caplog):
     monkeypatch.setattr(capabilities, "received", lambda *_: __import__("no_such_library"))
-    unprobed = spark.newSession()
-    g = sg.Graph.from_edges(pa.table({"src": [2], "dst": [1]}), spark=unprobed).with_options(
+    g = sg.Graph.from_edges(pa.table({"src": [2], "dst": [1]}), spark=new_session).with_options(
         local_max_edges=0
     )
     caplog.set_level("INFO", "sqlgraph")
@@ -148,13 +149,12 @@ def test_vertices_that_do_not_fit_stay_in_spark(caplog, options):
 
 
 def test_a_part_that_no_worker_could_hold_leaves_the_graph_to_sql(caplog, monkeypatch):
-    monkeypatch.setattr(routed, "_MOST_BYTES_IN_A_PART", 10)
+    monkeypatch.setattr(routed, "MOST_BYTES_IN_A_PART", 10)
     caplog.set_level("INFO", "sqlgraph")
     assert by_id(sg.shortest_paths(graph([(1, 2)], local_max_edges=0), [1])) == {1: 0, 2: 1}
     assert "would not fit a worker" in caplog.text
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("cached", [False, True])
 def test_an_unchecked_null_end_loses_no_vertex(cached):
     g = sg.Graph(None, table("src bigint, dst bigint", [(1, 2), (5, None)]), validate=False)
@@ -184,7 +184,7 @@ def test_a_kernel_runs_where_sqlgraph_cannot_be_imported():
 @pytest.mark.parametrize("text_ids", [False, True])
 @pytest.mark.parametrize("block_bytes", [1, 1 << 20])
 def test_stars_of_a_dense_core_with_stragglers(monkeypatch, text_ids, block_bytes):
-    monkeypatch.setattr(partitions, "_MOST_BYTES_IN_A_BLOCK", block_bytes)
+    monkeypatch.setattr(partitions, "MOST_BYTES_IN_A_BLOCK", block_bytes)
     edges = multigraph(1, text_ids, size=10, density=60).edges + multigraph(2, text_ids, 60, 0.6).edges
     src, dst, _ = zip(*edges, strict=True)
     batches = pa.table({"src": src, "dst": dst}).to_batches(100)

@@ -12,11 +12,12 @@ from tests.support import Multigraph, by_id, graph, least, multigraph, stored_rd
 
 MODEL = multigraph(11, text_ids=True, size=14, density=1.5)
 SOURCE = MODEL.edges[0][0]
+NUMBERED_IN_SPARK = ("internal/engines/number_ids", "sql")
 
 
 @pytest.fixture(autouse=True)
 def was_numbered(monkeypatch, caplog):
-    monkeypatch.setattr(numbers, "_FEWEST_EDGES", 0)
+    monkeypatch.setattr(numbers, "FEWEST_EDGES", 0)
     caplog.set_level("INFO", "sqlgraph")
     return lambda: "numbers the vertices" in caplog.text
 
@@ -29,8 +30,8 @@ def on_client(model):
 @pytest.mark.parametrize(
     "options",
     [
-        pytest.param({"partitions": 3}, marks=pytest.mark.everywhere),
-        pytest.param({"broadcast_max_bytes": 0, "checkpoint": "files"}, marks=pytest.mark.slow),
+        pytest.param({"partitions": 3}, marks=pytest.mark.sample),
+        pytest.param({"broadcast_max_bytes": 0, "checkpoint": "files"}, marks=pytest.mark.wide),
     ],
 )
 def test_components(options, was_numbered):
@@ -40,13 +41,13 @@ def test_components(options, was_numbered):
     assert was_numbered()
 
 
-def test_the_client_numbers_the_edges_that_it_holds(monkeypatch, was_numbered):
-    monkeypatch.delattr(numbers, "_in_spark")
+def test_the_client_numbers_the_edges_that_it_holds(trial, was_numbered):
     reference = Multigraph([], MODEL.edges).networkx()
     expected = nx.pagerank(reference, 0.01, {SOURCE: 1}, tol=1e-15)
     found = sg.pagerank(on_client(MODEL), 0.01, iterations=4, weight="weight", sources=[SOURCE])
     assert by_id(found) == pytest.approx(expected, abs=1e-7)
     assert was_numbered()
+    assert NUMBERED_IN_SPARK not in trial.steps
 
 
 def commonest_neighbour(reference, id):
@@ -90,7 +91,8 @@ OTHERS = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.in_ci(name={"descendants", "paths", "cores"})
+@pytest.mark.wide
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_algorithms(name, was_numbered):
     ours, theirs = OTHERS[name]
@@ -98,14 +100,12 @@ def test_other_algorithms(name, was_numbered):
     assert was_numbered()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [sg.pagerank, sg.shortest_paths])
 def test_a_missing_source_is_named(algorithm):
     with pytest.raises(sg.SqlGraphError, match="The source 'nobody' is not a vertex"):
         algorithm(on_client(MODEL), sources=[SOURCE, "nobody"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "expected"),
     [
@@ -120,49 +120,48 @@ def test_numbers_follow_sparks_order(key, expected, was_numbered):
     assert was_numbered()
 
 
-@pytest.mark.slow
-@pytest.mark.classic
-def test_a_cached_graph_numbers_once_and_keeps_the_two_kinds_of_lists_apart(spark, monkeypatch):
+@pytest.mark.engines("sql")
+@pytest.mark.only_on("classic")
+def test_a_cached_graph_numbers_once_and_keeps_the_two_kinds_of_lists_apart(spark, trial):
     def heard(message):
         return by_id(g.pregel({"old": "id"}, message, agg="max(msg)", update={"old": "msg"}, iterations=1))
 
     before, g = stored_rdds(spark), graph([("a", "b"), ("c", "b")], id_type="string").cache()
     assert heard("src.old") == {"a": "a", "b": "c", "c": "c"}
-    monkeypatch.delattr(numbers, "_in_spark")
+    trial.steps.remove(NUMBERED_IN_SPARK)
     assert heard("src.old || src.id") == {"a": "a", "b": "cc", "c": "c"}
     assert heard("src.old || '!'") == {"a": "a", "b": "c!", "c": "c"}
+    assert NUMBERED_IN_SPARK not in trial.steps
     held = stored_rdds(spark) - before
     g.unpersist()
     assert len(held & stored_rdds(spark)) <= 3  # Only the three results may wait for the JVM's cleaner.
 
 
+@pytest.mark.engines("sql")
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
         ({"to_dst": "src.m || edge.weight"}, "a2.0"),
         ({"to_dst": "dst.ID"}, "b"),
-        pytest.param({"to_dst": "edge.src"}, "a", marks=pytest.mark.slow),
-        pytest.param({"to_dst": "to_json(src)"}, '{"id":"a","m":"a"}', marks=pytest.mark.slow),
-        pytest.param({"agg": "max(msg) || id"}, "ab", marks=pytest.mark.slow),
-        pytest.param({"update": {"m": "msg || id"}}, "ab", marks=pytest.mark.slow),
-        pytest.param({"to_dst": "top", "aggregates": {"top": "max(id)"}}, "b", marks=pytest.mark.slow),
+        pytest.param({"to_dst": "edge.src"}, "a", marks=pytest.mark.wide),
+        pytest.param({"to_dst": "to_json(src)"}, '{"id":"a","m":"a"}', marks=pytest.mark.wide),
+        pytest.param({"agg": "max(msg) || id"}, "ab", marks=pytest.mark.wide),
+        pytest.param({"update": {"m": "msg || id"}}, "ab", marks=pytest.mark.wide),
+        pytest.param({"to_dst": "top", "aggregates": {"top": "max(id)"}}, "b", marks=pytest.mark.wide),
     ],
 )
-@pytest.mark.usefixtures("no_duckdb")
 def test_pregel_numbers_only_ids_that_its_loop_does_not_read(changes, expected, was_numbered):
     program = {"state": {"m": "id"}, "to_dst": "src.m", "agg": "max(msg)", "update": {"m": "msg"}} | changes
     found = by_id(graph([("a", "b", 2.0)], id_type="string").pregel(**program, iterations=1))
     assert (found, was_numbered()) == ({"a": "a", "b": expected}, expected == "a2.0")
 
 
-@pytest.mark.slow
 def test_saved_state_keeps_the_users_ids(tmp_path, was_numbered):
     g = graph([("b", "a")], id_type="string", checkpoint_dir=str(tmp_path), resume="job")
     assert (by_id(sg.connected_components(g)), was_numbered()) == ({"a": "a", "b": "a"}, False)
 
 
-@pytest.mark.slow
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize("on_disk", [False, True])
 def test_a_cached_graph_that_loses_its_numbers_fails_once(spark, tmp_path, on_disk):
     options = {"checkpoint_dir": str(tmp_path)} if on_disk else {}

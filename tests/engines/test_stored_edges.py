@@ -7,7 +7,6 @@ from pyarrow import parquet
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from sqlgraph.engines import run
 from sqlgraph.spark import capabilities
 from sqlgraph.spark.estimates import estimate_of
 from sqlgraph.storage.workspace import Workspace
@@ -26,7 +25,7 @@ def stored(spark, tmp_path):
     return write
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_only_stored_columns_are_cheap_to_read_twice(stored):
     edges = stored()
     assert estimate_of(edges.where("w > 1").select("src")).is_a_scan
@@ -35,14 +34,13 @@ def test_only_stored_columns_are_cheap_to_read_twice(stored):
         assert not estimate_of(dear).is_a_scan
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize("options", [{}, {"local_max_edges": 0}])
 def test_they_are_not_copied(stored, monkeypatch, options):
     monkeypatch.delattr(Workspace, "snapshot")
     assert by_id(sg.connected_components(sg.Graph.from_edges(stored()).with_options(**options))) == COMPONENTS
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize(
     "compute",
     [
@@ -52,15 +50,14 @@ def test_they_are_not_copied(stored, monkeypatch, options):
         lambda g: sg.descendants(g, [1, 1]),
     ],
 )
-def test_a_small_graph_takes_three_jobs_with_its_result(spark, stored, compute):
+def test_a_small_graph_takes_three_jobs_with_its_result(stored, compute):
     g = sg.Graph.from_edges(stored())
     compute(g)
-    with spark_work(spark) as work:
+    with spark_work() as work:
         assert compute(g).collect()
     assert work.jobs <= 3
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize(
     ("changes", "problem"),
     [({"dst": [2, None, 6]}, "'dst' of the edges holds NULL"), ({"w": [1.0, -2.0, 1.0]}, "is -2.0")],
@@ -71,21 +68,20 @@ def test_bad_rows_are_named(stored, changes, problem):
 
 
 @pytest.mark.only_on("connect")
-def test_rows_that_go_bad_after_they_were_checked_are_refused(stored, monkeypatch):
+def test_rows_that_go_bad_after_they_were_checked_are_refused(stored, monkeypatch, caplog):
     g = sg.Graph.from_edges(stored())
-    monkeypatch.setattr(run, "log_choice", lambda *_: stored(w=[1.0, -2.0, 4.0]))
+    caplog.set_level("INFO", "sqlgraph")  # The choice of engine is logged between the two reads.
+    monkeypatch.setattr(caplog.handler, "emit", lambda _: stored(w=[1.0, -2.0, 4.0]))
     with pytest.raises(sg.SqlGraphError, match="changed while they were read"):
         sg.pagerank(g, weight="w")
 
 
-@pytest.mark.connect
 def test_a_result_stays_when_its_table_changes(stored):
     found = sg.connected_components(sg.Graph.from_edges(stored()))
     assert stored(src=[7, 8, 9]).agg(F.min("src")).first()[0] == 7
     assert by_id(found) == COMPONENTS
 
 
-@pytest.mark.connect
 def test_the_cores_are_not_the_shuffle_partitions(spark, configure):
     configure("spark.sql.shuffle.partitions", "200")
     assert capabilities.cores(spark) == 2

@@ -12,8 +12,9 @@ from pyspark.sql import types as T
 
 from sqlgraph.expressions.column_trees import column_sql
 from sqlgraph.spark.internals import is_connect
+from tests.platforms import CONNECT
 
-pytestmark = pytest.mark.everywhere
+pytestmark = pytest.mark.sample
 
 AWKWARD = r"""
     SELECT *, i AS `a.b`, i AS `a``b`, i AS `select`, i AS `two words`,
@@ -129,6 +130,7 @@ def outcomes(df, columns):
     return [(f.dataType.simpleString(), repr(v)) for f, v in zip(result.schema, values, strict=True)]
 
 
+@pytest.mark.sample("oldest", "old-client", ansi="true")
 @pytest.mark.parametrize("ansi", ["true", "false"])
 @pytest.mark.parametrize(
     "groups", [[names, literals, operators, texts, functions, structs], [aggregates]], ids=["rows", "totals"]
@@ -152,6 +154,7 @@ def test_the_text_is_conventional():
     assert column_sql(rank).endswith(" ELSE (-1099511627776L) END")
 
 
+@pytest.mark.sample("oldest", "old-client")
 def test_what_is_doubtful_has_no_text(spark):
     df, i = spark.range(1), F.col("i")
     doubtful = [
@@ -168,7 +171,7 @@ def test_what_is_doubtful_has_no_text(spark):
     assert [sql for sql in map(column_sql, doubtful) if sql is not None] == []
 
 
-@pytest.mark.only_on("connect", "remote")
+@pytest.mark.only_on(*CONNECT)
 def test_an_unknown_field_gives_no_text():
     column = F.abs("i")
     column._expr._from_a_later_version = 0

@@ -1,7 +1,7 @@
 import pytest
 
 
-@pytest.fixture(params=["client", pytest.param("spark", marks=pytest.mark.in_spark)])
+@pytest.fixture(params=["client", "spark"])
 def reader(request):
     return request.param
 

@@ -11,10 +11,9 @@ from pyspark.errors import AnalysisException
 
 import sqlgraph as sg
 from sqlgraph.cli import main
-from tests.support import bag, rows
+from tests.support import bag, read_edges, rows
 
 EDGES = [(1, 2), (2, 3)]
-ROUTES = {"client": ("", "client"), "spark": ("", "spark"), "remote": ("file:", "auto")}
 TABLES = {
     "Delta": "_delta_log/00000000000000000000.json",
     "Hudi": ".hoodie/hoodie.properties",
@@ -22,20 +21,21 @@ TABLES = {
 }
 
 
-@pytest.fixture(params=ROUTES)
-def route(request):
+@pytest.fixture(params=["client", "spark", "remote"])
+def reader(request):
+    """With "remote", the path is one that only Spark can open."""
     return request.param
 
 
 @pytest.fixture
-def read(route):
-    scheme, reader = ROUTES[route]
-    return lambda path: rows(sg.read_edges(f"{scheme}{path}", reader=reader).edges)
+def read(reader):
+    scheme, option = ("file:", "auto") if reader == "remote" else ("", reader)
+    return lambda path: rows(read_edges(f"{scheme}{path}", reader=option).edges)
 
 
 @pytest.fixture
-def sees_markers(route):
-    if route == "remote" and tuple(map(int, pyspark.__version__.split(".")[:2])) < (4, 3):
+def sees_markers(reader):
+    if reader == "remote" and tuple(map(int, pyspark.__version__.split(".")[:2])) < (4, 3):
         pytest.skip("This Spark lists no file whose name starts with _.")
 
 
@@ -86,11 +86,14 @@ def real_sink(spark, tmp_path_factory):
     return folder / "sink"
 
 
-@pytest.mark.everywhere
+@pytest.mark.in_ci
+@pytest.mark.sample("restricted", reader="remote")
 def test_a_replayed_batch_is_read_once(real_sink, read):
     assert read(real_sink) == read(real_sink / "*.parquet") == bag((id, id + 1) for id in range(6))
 
 
+@pytest.mark.in_ci(suffix=".csv")
+@pytest.mark.spark_free
 @pytest.mark.parametrize("suffix", [".csv", ".txt", ".json"])
 def test_a_sink_of_text_beneath_the_folder(tmp_path, read, suffix):
     replayed(tmp_path / "a, b {1} [%20]", suffix)
@@ -100,9 +103,11 @@ def test_a_sink_of_text_beneath_the_folder(tmp_path, read, suffix):
 
 def test_the_client_parses_a_remote_sink(tmp_path):
     replayed(tmp_path, ".csv")
-    assert rows(sg.read_edges(f"file:{tmp_path}/*.csv", reader="client").edges) == bag(EDGES)
+    assert rows(read_edges(f"file:{tmp_path}/*.csv", reader="client").edges) == bag(EDGES)
 
 
+@pytest.mark.in_ci(reader="remote")
+@pytest.mark.spark_free
 def test_a_sink_with_partitions(tmp_path, read):
     sink = replayed(tmp_path / "sink", partitions=["day=1/hour=5", "day=2/hour=6"])
     write(sink / "day=3/hour=7/part-cut-short.parquet", "PAR1")
@@ -113,16 +118,21 @@ def test_a_sink_with_partitions(tmp_path, read):
         read(sink / "day=3")
 
 
+@pytest.mark.in_ci(reader="spark")
+@pytest.mark.spark_free
 def test_a_sink_for_each_partition(tmp_path, read):
     replayed(tmp_path / "feed=1"), replayed(tmp_path / "feed=2")
     assert read(tmp_path) == bag((*edge, feed) for edge in EDGES for feed in (1, 2))
 
 
+@pytest.mark.spark_free
 def test_a_sink_within_a_sink(tmp_path, read):
     replayed(tmp_path, ".csv"), replayed(tmp_path / "run=2", ".txt")
     assert read(tmp_path) == read(tmp_path / "run=2") == bag(EDGES)
 
 
+@pytest.mark.in_ci(reader="remote")
+@pytest.mark.spark_free
 def test_a_compacted_log_replaces_the_batches_before_it(tmp_path, read):
     log(tmp_path, 8, write(tmp_path / "expired.csv", [(8, 9)]))
     log(tmp_path, "9.compact", write(tmp_path / "a.csv", EDGES[:1]))
@@ -131,23 +141,23 @@ def test_a_compacted_log_replaces_the_batches_before_it(tmp_path, read):
     assert read(tmp_path / "*.csv") == bag(EDGES)
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("reader", ["client", "spark"])
 def test_a_sink_that_was_moved_and_is_reached_by_a_link(tmp_path, monkeypatch, reader):
     replayed(tmp_path / "old", partitions=["day=1", "day=2"]).rename(tmp_path / "new")
     (tmp_path / "latest").symlink_to(tmp_path / "new" / "day=2")
     monkeypatch.chdir(tmp_path)
-    assert rows(sg.read_edges("new", reader=reader).edges) == bag([(1, 2, 1), (2, 3, 2)])
-    assert rows(sg.read_edges("latest", reader=reader).edges) == bag([(2, 3)])
+    assert rows(read_edges("new", reader=reader).edges) == bag([(1, 2, 1), (2, 3, 2)])
+    assert rows(read_edges("latest", reader=reader).edges) == bag([(2, 3)])
 
 
 def test_vertices_from_a_sink(tmp_path):
     write(tmp_path / "v" / "lost.csv", "id,name\n1,ann\n")
     log(tmp_path / "v", 0, write(tmp_path / "v" / "kept.csv", "id,name\n1,ann\n"))
-    g = sg.read_edges(write(tmp_path / "e.csv", [(1, 1)]), vertices=tmp_path / "v")
+    g = read_edges(write(tmp_path / "e.csv", [(1, 1)]), vertices=tmp_path / "v")
     assert rows(g.vertices) == bag([(1, "ann")])
 
 
-@pytest.mark.classic
 def test_a_table_of_the_command_line_from_a_sink(spark, tmp_path, capsys):
     query = write(tmp_path / "count.sql", "SELECT count(*) AS n FROM links")
     with pytest.raises(SystemExit):
@@ -156,6 +166,7 @@ def test_a_table_of_the_command_line_from_a_sink(spark, tmp_path, capsys):
     assert capsys.readouterr().out == "n\n2\n"
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("name", "content"),
     [
@@ -168,10 +179,11 @@ def test_a_table_of_the_command_line_from_a_sink(spark, tmp_path, capsys):
 def test_a_damaged_log_is_an_error(tmp_path, name, content):
     write(tmp_path / "part.csv", EDGES), write(tmp_path / name, content)
     with pytest.raises(sg.SqlGraphError, match=r"(_spark_metadata/0|_committed_1) .* which files"):
-        sg.read_edges(tmp_path)
+        read_edges(tmp_path)
 
 
-@pytest.mark.connect
+@pytest.mark.in_ci(reader="remote", suffix=".parquet")
+@pytest.mark.spark_free
 @pytest.mark.parametrize("suffix", [".parquet", ".csv"])
 def test_databricks_markers(tmp_path, read, sees_markers, suffix):
     def part(number, edge, attempt=0):
@@ -188,6 +200,8 @@ def test_databricks_markers(tmp_path, read, sees_markers, suffix):
     assert read(tmp_path) == read(tmp_path / "part-*") == bag(EDGES)
 
 
+@pytest.mark.in_ci(reader="remote")
+@pytest.mark.spark_free
 def test_what_only_looks_like_a_log_changes_nothing(tmp_path, read):
     for number, edge in enumerate(EDGES):
         folder = tmp_path / "data" / "day=1"
@@ -198,10 +212,13 @@ def test_what_only_looks_like_a_log_changes_nothing(tmp_path, read):
     assert read(tmp_path / "data") == bag((*edge, 1) for edge in EDGES)
 
 
+@pytest.mark.spark_free
 def test_a_file_that_is_named_is_read(tmp_path, read):
     assert read(replayed(tmp_path) / "part-0-lost.parquet") == bag(EDGES[:1])
 
 
+@pytest.mark.in_ci(path="t/data/day=1")
+@pytest.mark.spark_free
 @pytest.mark.parametrize("name", TABLES)
 @pytest.mark.parametrize("path", ["", "t", "t/data/day=1", "t/data/day=1/part.parquet", "t/data/*/*.parquet"])
 def test_the_files_of_a_table_are_refused(tmp_path, read, name, path):
@@ -212,6 +229,7 @@ def test_the_files_of_a_table_are_refused(tmp_path, read, name, path):
         read(tmp_path / path)
 
 
+@pytest.mark.spark_free
 def test_a_table_among_many_folders(tmp_path, read):
     for number in range(20):
         write(tmp_path / f"t{number}" / "part.parquet", EDGES)
@@ -220,6 +238,7 @@ def test_a_table_among_many_folders(tmp_path, read):
         read(tmp_path)
 
 
+@pytest.mark.spark_free
 def test_text_is_no_part_of_a_table(tmp_path, read):
     write(tmp_path / TABLES["Delta"], "{}")
     assert read(write(tmp_path / "export" / "edges.csv", EDGES).parent) == bag(EDGES)
@@ -230,9 +249,9 @@ def test_storage_that_only_spark_can_open(tmp_path, configure):
     configure(f"fs.viewfs.mounttable.{host}.link./lake", tmp_path.as_uri())
     replayed(tmp_path / "sinks" / "one", ".csv")
     write(tmp_path / "t/day=1/part.parquet", EDGES), write(tmp_path / "t" / TABLES["Delta"], "{}")
-    assert rows(sg.read_edges(f"viewfs://{host}/lake/sinks").edges) == bag(EDGES)
+    assert rows(read_edges(f"viewfs://{host}/lake/sinks").edges) == bag(EDGES)
     with pytest.raises(sg.SqlGraphError, match=f"Delta table viewfs://{host}/lake/t,"):
-        sg.read_edges(f"viewfs://{host}/lake/t/day=1")
+        read_edges(f"viewfs://{host}/lake/t/day=1")
 
 
 def test_parents_that_may_not_be_listed(spark, tmp_path, monkeypatch):
@@ -245,13 +264,13 @@ def test_parents_that_may_not_be_listed(spark, tmp_path, monkeypatch):
 
     monkeypatch.setattr(type(spark.read), "load", guarded)
     folder = write(tmp_path / "t/day=1/part.parquet", EDGES).parent
-    assert rows(sg.read_edges(f"file:{folder}").edges) == bag(EDGES)
+    assert rows(read_edges(f"file:{folder}").edges) == bag(EDGES)
     write(tmp_path / "t" / TABLES["Delta"], "{}")
     with pytest.raises(sg.SqlGraphError, match="Delta table"):
-        sg.read_edges(f"file:{folder}")
+        read_edges(f"file:{folder}")
 
 
-@pytest.mark.connect
+@pytest.mark.in_ci(path="")
 @pytest.mark.only_on("connect")
 @pytest.mark.parametrize("path", ["", "day=1", "day=1/a,b.parquet", "*/*.parquet"])
 def test_no_request_fails_in_an_ordinary_read(spark, tmp_path, monkeypatch, read, path):

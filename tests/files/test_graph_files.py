@@ -12,7 +12,7 @@ import scipy.sparse
 
 import sqlgraph as sg
 from sqlgraph.files.documents import reading
-from tests.support import bag, graph, rows, table
+from tests.support import bag, graph, read_edges, read_graph, rows, table, vertices_of
 
 BOTH_WAYS = [(1, 2), (2, 1), (2, 3), (3, 2)]
 GEPHI = "Source,Target,Type\n1,2,Undirected\n2,3,Directed\n3,3,Undirected\n"
@@ -39,14 +39,18 @@ LISTS = {
 }
 
 
-@pytest.mark.parametrize(("content", "arguments", "expected"), LISTS.values(), ids=LISTS)
-def test_edge_lists(file, reader, content, arguments, expected):
+@pytest.mark.in_ci(kind={"Gephi", "two sides", "pandas", "missing", "Neo4j's groups"})
+@pytest.mark.spark_free
+@pytest.mark.parametrize("kind", LISTS)
+def test_edge_lists(file, reader, kind):
+    content, arguments, expected = LISTS[kind]
     with warnings.catch_warnings():
         warnings.simplefilter("error", sg.DataWarning)
-        g = sg.read_graph(file(content), reader=reader, **arguments)
+        g = read_graph(file(content), reader=reader, **arguments)
     assert rows(g.edges.select("src", "dst")) == bag(expected)
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("content", "arguments"),
     [
@@ -56,10 +60,12 @@ def test_edge_lists(file, reader, content, arguments, expected):
 )
 def test_a_header_of_unusual_names_is_no_edge(file, content, arguments):
     with pytest.raises(sg.SqlGraphError, match="header=True or False"):
-        sg.read_edges(file(content), **arguments)
-    assert sg.read_edges(file(content), header=True, **arguments).num_vertices() == 3
+        read_edges(file(content), **arguments)
+    assert vertices_of(read_edges(file(content), header=True, **arguments)).count() == 3
 
 
+@pytest.mark.in_ci(last={"2,NA,1", "2,3,n/a"})
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("last", "message"),
     [
@@ -73,24 +79,28 @@ def test_a_header_of_unusual_names_is_no_edge(file, content, arguments):
 )
 def test_misleading_values_get_a_warning(file, reader, last, message):
     with pytest.warns(sg.DataWarning, match=message):
-        sg.read_edges(file(f"src,dst,weight\n1,2,0.5\n{last}\n", "e.csv"), reader=reader)
+        read_edges(file(f"src,dst,weight\n1,2,0.5\n{last}\n", "e.csv"), reader=reader)
 
 
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_missing_weights(file, reader):
-    g = sg.read_edges(file("src,dst,weight\n1,2,0.5\n2,3,n/a\n"), missing=["n/a"], reader=reader)
+    g = read_edges(file("src,dst,weight\n1,2,0.5\n2,3,n/a\n"), missing=["n/a"], reader=reader)
     assert rows(g.edges) == bag([(1, 2, 0.5), (2, 3, None)])
     with pytest.warns(sg.DataWarning, match="'weight' has no values"):
-        sg.read_edges(file("src,dst,weight\n1,2,\n"), reader=reader)
+        read_edges(file("src,dst,weight\n1,2,\n"), reader=reader)
 
 
+@pytest.mark.spark_free
 def test_vertex_files(file, reader):
     with pytest.warns(sg.DataWarning, match="none of its ids"):
-        sg.read_edges(file("1 2\n2 3\n"), vertices=file("id\n101\n102\n", "v.csv"), reader=reader)
+        read_edges(file("1 2\n2 3\n"), vertices=file("id\n101\n102\n", "v.csv"), reader=reader)
     people = file("personId:ID,age:int,:LABEL\n1,30,Person\n", "v.csv")
-    g = sg.read_edges(file("src,dst\n1.0,1\n"), vertices=people, reader=reader)
-    assert [row.asDict() for row in g.vertices.collect()] == [{"id": 1, "age": 30, "label": "Person"}]
+    g = read_edges(file("src,dst\n1.0,1\n"), vertices=people, reader=reader)
+    assert [row.asDict() for row in vertices_of(g).collect()] == [{"id": 1, "age": 30, "label": "Person"}]
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("name", "vertices", "edges"),
     [
@@ -108,29 +118,31 @@ def test_vertex_files(file, reader):
     ],
 )
 def test_public_files(data, name, vertices, edges):
-    g = sg.read_graph(data / "formats" / name)
-    assert (g.num_vertices(), g.num_edges()) == (vertices, edges)
+    g = read_graph(data / "formats" / name)
+    assert (vertices_of(g).count(), g.edges.count()) == (vertices, edges)
 
 
+@pytest.mark.spark_free
 def test_published_results(data):
-    thrones = sg.read_graph(
+    thrones = read_graph(
         data / "formats/asoiaf-book1-edges.csv", vertices=data / "formats/asoiaf-book1-nodes.csv"
     )
-    best = sg.pagerank(thrones).orderBy("pagerank", ascending=False).limit(3).collect()
+    best = sg.pagerank(thrones).orderBy("pagerank", ascending=[False]).limit(3).collect()
     assert [row.Label.split()[0] for row in best] == ["Eddard", "Tyrion", "Catelyn"]
-    crime = sg.connected_components(sg.read_graph(data / "formats/out.moreno_crime_crime"))
-    assert crime.select("component").distinct().count() == 20
+    crime = sg.connected_components(read_graph(data / "formats/out.moreno_crime_crime"))
+    assert len(set(crime.select("component").collect())) == 20
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
 @pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gexf, nx.write_gml, nx.write_pajek])
 def test_what_networkx_writes(tmp_path, kind, write):
     written = kind([(0, 1, {"weight": 0.5}), (0, 1, {"weight": 2.0}), (1, 1, {"weight": 3.0})])
     written.add_node(2)
     write(written, tmp_path / "graph")
-    g, first = sg.read_graph(tmp_path / "graph"), int(write is nx.write_pajek)
+    g, first = read_graph(tmp_path / "graph"), int(write is nx.write_pajek)
     expected = [(a + first, b + first, w) for a, b, w in written.to_directed().edges(data="weight")]
-    assert (g.num_vertices(), rows(g.edges.select("src", "dst", "weight"))) == (3, bag(expected))
+    assert (vertices_of(g).count(), rows(g.edges.select("src", "dst", "weight"))) == (3, bag(expected))
 
 
 DOCUMENTS = {
@@ -144,28 +156,30 @@ DOCUMENTS = {
 }
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("saved", ["utf-8-sig", "utf-16", "cp1252", "gzip"])
 @pytest.mark.parametrize("name", DOCUMENTS)
 def test_documents_however_they_are_saved(file, name, saved):
     text = DOCUMENTS[name].replace("\n", "\r\n")
-    g = sg.read_edges(file(gzip.compress(text.encode()) if saved == "gzip" else text.encode(saved)))
-    assert rows(g.triplets.select("src.label", "dst.id")) == bag([("Zoë B", 2), ("b", 1)])
+    g = read_edges(file(gzip.compress(text.encode()) if saved == "gzip" else text.encode(saved)))
+    assert rows(vertices_of(g)) == bag([(1, "Zoë B"), (2, "b")])
+    assert rows(g.edges) == bag([(1, 2), (2, 1)])
 
 
-@pytest.mark.connect
 def test_a_document_that_only_spark_reaches(file):
-    g = sg.read_graph(f"file:{file(DOCUMENTS['GML'], 'g.gml')}", directed=True, reader="auto")
+    g = read_graph(f"file:{file(DOCUMENTS['GML'], 'g.gml')}", directed=True, reader="auto")
     assert rows(g.edges) == bag([(1, 2)])
 
 
 def test_a_row_of_a_matrix_is_a_source(file):
     start = "%%MatrixMarket matrix coordinate real general\n"
-    assert rows(sg.read_graph(file(start + "2 2 1\n2 1 0.5\n")).edges) == bag([(2, 1, 0.5)])
-    assert rows(sg.read_graph(file(start + "1 2 1\n1 1 3\n")).edges) == bag([("left:1", "right:1", 3.0)])
+    assert rows(read_graph(file(start + "2 2 1\n2 1 0.5\n")).edges) == bag([(2, 1, 0.5)])
+    assert rows(read_graph(file(start + "1 2 1\n1 1 3\n")).edges) == bag([("left:1", "right:1", 3.0)])
     g = sg.Graph.from_edges(scipy.sparse.csr_matrix([[0, 0, 0], [2.5, 0, 0], [0, 0, 0]]))
     assert (g.num_vertices(), rows(g.edges)) == (3, bag([(1, 0, 2.5)]))
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
@@ -187,14 +201,14 @@ def test_a_row_of_a_matrix_is_a_source(file):
     ],
 )
 def test_what_an_edge_says_of_itself_stands(file, content, expected):
-    assert rows(sg.read_graph(file(content)).edges) == bag(expected)
+    assert rows(read_graph(file(content)).edges) == bag(expected)
 
 
 @pytest.mark.spark_free
 def test_files_of_a_folder_must_say_the_same(file, tmp_path):
     file("Person.id|Post.id\n1|1\n", "a.csv"), file("Person.id|Comment.id\n2|1\n", "b.csv")
     with pytest.raises(sg.SqlGraphError, match="Read each alone"):
-        sg.read_graph(tmp_path)
+        read_graph(tmp_path)
 
 
 def zipped(name):
@@ -230,7 +244,7 @@ def zipped(name):
 def test_what_cannot_be_read_is_named(file, monkeypatch, content, message):
     monkeypatch.setattr(reading, "LARGEST_BYTES", 69_000)
     with pytest.raises(sg.SqlGraphError, match=message):
-        sg.read_graph(file(content))
+        read_graph(file(content))
 
 
 def test_usual_names_and_hints():

@@ -8,7 +8,7 @@ import sqlgraph as sg
 from sqlgraph.files import opening
 from sqlgraph.files.read import read_tables
 from sqlgraph.spark import capabilities
-from tests.support import bag, rows
+from tests.support import bag, read_edges, rows
 
 PLAIN = [(1, 2), (2, 3)]
 
@@ -59,31 +59,38 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize(("name", "content", "arguments", "expected"), FILES.values(), ids=FILES)
-def test_both_readers_give_the_right_edges(file, reader, name, content, arguments, expected):
-    assert rows(sg.read_edges(file(content, name), reader=reader, **arguments).edges) == bag(expected)
+@pytest.mark.in_ci
+@pytest.mark.spark_free(kind=FILES.keys() - {"canonical"})
+@pytest.mark.parametrize("kind", FILES)
+def test_both_readers_give_the_right_edges(file, reader, kind):
+    name, content, arguments, expected = FILES[kind]
+    assert rows(read_edges(file(content, name), reader=reader, **arguments).edges) == bag(expected)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest", reader="spark")
+@pytest.mark.sample
 def test_the_vertex_file_has_a_say_in_the_id_type(file, reader):
-    g = sg.read_edges(file("1 2\n"), vertices=file("id,name\n1,ann\n02,bob\n", "v.csv"), reader=reader)
+    g = read_edges(file("1 2\n"), vertices=file("id,name\n1,ann\n02,bob\n", "v.csv"), reader=reader)
     assert rows(g.vertices) == bag([("1", "ann"), ("02", "bob"), ("2", None)])
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("ids", "id_type", "warned"), [("01", None, True), ("01", "string", False), ("1", None, False)]
 )
 def test_files_whose_ids_are_of_different_kinds_get_a_warning(file, caplog, ids, id_type, warned):
-    sg.read_edges(file("1 2\n"), vertices=file(f"id,name\n{ids},ann\n", "v.csv"), id_type=id_type)
+    read_edges(file("1 2\n"), vertices=file(f"id,name\n{ids},ann\n", "v.csv"), id_type=id_type)
     assert ("v.csv' is a plain whole number" in caplog.text) == warned
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_parquet_keeps_its_types(tmp_path, reader):
     pq.write_table(pa.table({"w": [0.5], "src": ["1"], "dst": ["2"]}), tmp_path / "edges")
-    assert rows(sg.read_edges(tmp_path / "edges", reader=reader).edges) == bag([("1", "2", 0.5)])
+    assert rows(read_edges(tmp_path / "edges", reader=reader).edges) == bag([("1", "2", 0.5)])
 
 
+@pytest.mark.in_ci(pattern="")
+@pytest.mark.spark_free(pattern={"", "*"})
 @pytest.mark.parametrize("pattern", ["", "*", "file:"])
 def test_a_folder_or_glob_of_files_each_with_a_header(file, tmp_path, reader, pattern):
     (tmp_path / "more").mkdir()
@@ -93,36 +100,38 @@ def test_a_folder_or_glob_of_files_each_with_a_header(file, tmp_path, reader, pa
         file("x", "_SUCCESS"),
     )
     path = f"file:{tmp_path}" if pattern == "file:" else tmp_path / pattern
-    assert rows(sg.read_edges(path, reader=reader).edges) == bag(PLAIN)
+    assert rows(read_edges(path, reader=reader).edges) == bag(PLAIN)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_files_whose_headers_differ(file, tmp_path):
     file("src,dst\n1,2\n", "a.csv"), file("dst,src\n3,2\n", "b.csv")
-    assert rows(sg.read_edges(f"file:{tmp_path}").edges) == bag(PLAIN)
+    assert rows(read_edges(f"file:{tmp_path}").edges) == bag(PLAIN)
     with pytest.raises(sg.SqlGraphError, match="Each file must have it once"):
-        sg.read_edges(tmp_path, reader="spark")
+        read_edges(tmp_path, reader="spark")
     file("src,dst,w\n1,2,3\n", "c.csv")
     with pytest.raises(sg.SqlGraphError, match=r"c\.csv: its columns are"):
-        sg.read_edges(tmp_path)
+        read_edges(tmp_path)
 
 
+@pytest.mark.spark_free
 @pytest.mark.parametrize("folder", ["day=1", "nested"])
 def test_parquet_in_folders(tmp_path, reader, folder):
     (tmp_path / folder).mkdir()
     pq.write_table(pa.table({"src": [1], "dst": [2]}), tmp_path / folder / "part")
-    assert rows(sg.read_edges(tmp_path, reader=reader).edges) == bag([(1, 2, 1) if "=" in folder else (1, 2)])
+    assert rows(read_edges(tmp_path, reader=reader).edges) == bag([(1, 2, 1) if "=" in folder else (1, 2)])
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest", "old-client", reader="spark")
+@pytest.mark.sample
 def test_parquet_folders_lose_no_id_and_no_column(tmp_path, reader):
     for src, columns in {"007": {"dst": ["a"]}, "7": {"dst": ["b"], "w": [0.5]}}.items():
         (tmp_path / f"src={src}").mkdir()
         pq.write_table(pa.table(columns), tmp_path / f"src={src}" / "part")
-    assert rows(sg.read_edges(tmp_path, reader=reader).edges) == bag([("007", "a", None), ("7", "b", 0.5)])
+    assert rows(read_edges(tmp_path, reader=reader).edges) == bag([("007", "a", None), ("7", "b", 0.5)])
     (tmp_path / "_delta_log").mkdir()
     with pytest.raises(sg.SqlGraphError, match="Delta table"):
-        sg.read_edges(tmp_path, reader=reader)
+        read_edges(tmp_path, reader=reader)
 
 
 @pytest.mark.parametrize("content", ["ann bob\ncy dee\n", "ann,bob\nbob,cy\n"])
@@ -133,6 +142,7 @@ def test_a_tables_first_row_is_not_lost_as_a_header(file, spark, content):
     assert read_tables(paths, {"t": ["a", "b"]}, None, spark)["t"].count() == 2
 
 
+@pytest.mark.spark_free(scheme="")
 @pytest.mark.parametrize("scheme", ["", "file:"])
 @pytest.mark.parametrize(
     ("names", "saved", "encoding"),
@@ -145,24 +155,26 @@ def test_a_tables_first_row_is_not_lost_as_a_header(file, spark, content):
 )
 def test_other_encodings(file, scheme, names, saved, encoding):
     path = file(f"src,dst\r\n{names}\r\n".encode(saved))
-    assert rows(sg.read_edges(f"{scheme}{path}", encoding=encoding).edges) == bag([names.split(",")])
+    assert rows(read_edges(f"{scheme}{path}", encoding=encoding).edges) == bag([names.split(",")])
 
 
 def test_files_that_the_executors_cannot_see(file, tmp_path, monkeypatch):
     monkeypatch.setattr(capabilities, "shares_client_disk", lambda spark: False)
-    monkeypatch.setattr(opening, "_CLIENT_LIMIT_BYTES", 0)
+    monkeypatch.setattr(opening, "CLIENT_LIMIT_BYTES", 0)
     pq.write_table(pa.table({"id": [7]}), tmp_path / "v.parquet")
-    g = sg.read_edges(file("1 2\n2 3\n"), vertices=tmp_path / "v.parquet")
+    g = read_edges(file("1 2\n2 3\n"), vertices=tmp_path / "v.parquet")
     assert (rows(g.edges), g.num_vertices(), g.triplets.inputFiles()) == (bag(PLAIN), 4, [])
 
 
 def test_a_large_file_is_read_by_spark_unless_it_is_unclean(file, monkeypatch):
-    monkeypatch.setattr(opening, "_CLIENT_LIMIT_BYTES", 0)
+    monkeypatch.setattr(opening, "CLIENT_LIMIT_BYTES", 0)
     for encoding, files in (("utf-8", 1), ("utf-16", 0)):
-        edges = sg.read_edges(file("1 2\n2 3\n".encode(encoding))).edges
+        edges = read_edges(file("1 2\n2 3\n".encode(encoding))).edges
         assert (rows(edges), len(edges.inputFiles())) == (bag(PLAIN), files)
 
 
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 @pytest.mark.parametrize(
     ("name", "content", "arguments", "line", "message"),
     [
@@ -186,16 +198,19 @@ def test_a_large_file_is_read_by_spark_unless_it_is_unclean(file, monkeypatch):
 )
 def test_what_is_malformed_or_in_doubt_is_an_error(file, reader, name, content, arguments, line, message):
     with pytest.raises(sg.SqlGraphError, match=message) as caught:
-        sg.read_edges(file(content, name), reader=reader, **arguments)
+        read_edges(file(content, name), reader=reader, **arguments)
     assert f"{name}, line {line}:" in str(caught.value)
 
 
-def test_a_bad_line_far_into_a_file_has_the_right_number(file, reader, configure):
-    configure("spark.sql.files.maxPartitionBytes", 250_000)
+@pytest.mark.in_ci
+@pytest.mark.spark_free
+def test_a_bad_line_far_into_a_file_has_the_right_number(file, reader, request):
+    if reader == "spark":
+        request.getfixturevalue("configure")("spark.sql.files.maxPartitionBytes", 250_000)
     with pytest.raises(sg.SqlGraphError, match="line 300002:"):
-        sg.read_edges(file("# header\n" + "1 2\n" * 300_000 + "1 2 3\n"), reader=reader)
+        read_edges(file("# header\n" + "1 2\n" * 300_000 + "1 2 3\n"), reader=reader)
 
 
 def test_missing_file(tmp_path):
     with pytest.raises(sg.SqlGraphError, match=r"nowhere\.txt"):
-        sg.read_edges(tmp_path / "nowhere.txt")
+        read_edges(tmp_path / "nowhere.txt")

@@ -11,8 +11,9 @@ from sqlgraph.files.client.files import ClientFiles
 from sqlgraph.files.layout import SAMPLE_LINES, Request
 from sqlgraph.files.spark import delimited as spark_files
 from sqlgraph.files.spark.fields import RegularLines
-from tests.support import bag, rows, table
+from tests.support import bag, read_edges, rows, table
 
+REGULAR = "# note\nsrc|dst|w|kind\n1|-2|0.5|é\n0|3|2|b\n"
 FIELDS = st.sampled_from(
     ["1", "-2", "30", "01", "a", "é", "", " ", "#", "%x", '"', "src", "0.5", "\v", "\ufeff1", "NA"]
 )
@@ -38,10 +39,7 @@ def outcome(text, **arguments):
 def test_the_client_gives_what_it_gives_without_the_shortcut(separator, top, lines, newline, ended):
     body = [separator.join(fields) for fields in [["1", "2"]] * 5 + lines]
     text = top.replace("c d", f"c{separator}d") + newline.join(body) + newline * ended
-    quick = outcome(text)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(client_text, "_regular_columns", lambda *_: None)
-        assert quick == outcome(text)
+    assert outcome(text) == outcome(text + newline * 2)  # A blank line rules the shortcut out.
 
 
 @pytest.mark.spark_free
@@ -54,14 +52,20 @@ def test_an_encoding_that_spells_half_of_a_surrogate_pair():
     assert "it is not valid utf-7" in outcome("a +2AA-\n", encoding="utf-7")
 
 
-@pytest.mark.parametrize("reader", ["client", "spark"])
+@pytest.mark.spark_free
+def test_only_a_regular_file_takes_the_clients_shortcut():
+    """It alone knows that the rows are on consecutive lines."""
+    request = Request("e", {"src": None, "dst": None})
+    found = [client_text.text_fields(text.encode(), request).lines for text in (REGULAR, REGULAR + "\n")]
+    assert [isinstance(lines, range) for lines in found] == [True, False]
+
+
+@pytest.mark.in_ci
+@pytest.mark.spark_free
 def test_a_regular_file_takes_the_shortcut(tmp_path, monkeypatch, reader):
-    monkeypatch.delattr(client_text, "_plain_rows")
     monkeypatch.delattr(spark_files, "split_carefully")
-    (tmp_path / "e").write_text("# note\nsrc|dst|w|kind\n1|-2|0.5|é\n0|3|2|b\n")
-    assert rows(sg.read_edges(tmp_path / "e", reader=reader).edges) == bag(
-        [(1, -2, 0.5, "é"), (0, 3, 2.0, "b")]
-    )
+    (tmp_path / "e").write_text(REGULAR)
+    assert rows(read_edges(tmp_path / "e", reader=reader).edges) == bag([(1, -2, 0.5, "é"), (0, 3, 2.0, "b")])
 
 
 @pytest.mark.parametrize(
@@ -78,9 +82,9 @@ def test_spark_notices_an_odd_line_past_its_sample(tmp_path, line, expected):
     (tmp_path / "e").write_text("1 2\n" * SAMPLE_LINES + line)
     if isinstance(expected, str):
         with pytest.raises(sg.SqlGraphError, match=f"line {SAMPLE_LINES + 1}: .*{expected}"):
-            sg.read_edges(tmp_path / "e", reader="spark")
+            read_edges(tmp_path / "e", reader="spark")
     else:
-        assert rows(sg.read_edges(tmp_path / "e", reader="spark").edges)[expected] == 1
+        assert rows(read_edges(tmp_path / "e", reader="spark").edges)[expected] == 1
 
 
 @pytest.mark.parametrize("separator", " ,§")

@@ -14,7 +14,7 @@ SAMPLE = Path(__file__).parent / "format_1"
 AWKWARD = ' <a href="x">&amp;\'\r\n\tZoë '
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", "old-client")
 def test_a_saved_graph_comes_back_whole(tmp_path):
     edges = table("a int, b int, `no.` int", [(1, 2, 7), (2, 3, 8)]).selectExpr("*", "NULL AS nothing")
     vertices = table("id int, name string", [(1, AWKWARD), (9, None)]).selectExpr(
@@ -33,7 +33,6 @@ def test_format_1_keeps_opening():
     assert [row.asDict() for row in g.edges.collect()] == [{"src": 1, "dst": 2, "no": 7, "nothing": None}]
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize("scheme", ["", "file:"])
 def test_a_graph_replaces_its_own_source_only_on_request(tmp_path, scheme):
     path = f"{scheme}{tmp_path}/g"
@@ -88,7 +87,6 @@ def node_link(path):
     return nx.node_link_graph(content, edges="links")
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize(
     ("name", "read"), [("g.graphml", nx.read_graphml), ("g.gexf", nx.read_gexf), ("g.json", node_link)]
 )

@@ -33,7 +33,6 @@ def test_hashed_contexts_of_saved_walks(tmp_path):
     )
 
 
-@pytest.mark.embedded
 def test_directed_walks_with_constant_weights_and_one_neighbour():
     builder = RandomWalkEmbeddings(numbered([(1, 2), (1, 3), (2, 2), (3, 4), (4, 4), (5, 1)]))
     walks = {"num_walks_per_node": 1, "num_batches": 1, "walks_per_batch": 2, "restart_probability": 0.0}
@@ -49,7 +48,6 @@ def test_directed_walks_with_constant_weights_and_one_neighbour():
 
 
 @pytest.mark.parametrize("model", ["set_hash2vec", "set_word2vec"])
-@pytest.mark.embedded
 def test_members_of_a_clique_are_most_alike(model):
     pairs = list(itertools.combinations(range(10), 2))
     builder = RandomWalkEmbeddings(numbered([(a, b) for a, b in pairs if a // 5 == b // 5]))

@@ -26,7 +26,7 @@ def test_shapes(spark):
         assert (sorted(by_id(g.vertices)), rows(g.edges.select("src", "dst"))) == ([*range(size)], bag(edges))
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_beliefs_on_an_ising_grid(spark):
     g = Graphs(spark).gridIsingModel(3)
     cells, grid = g.vertices.collect(), nx.Graph()

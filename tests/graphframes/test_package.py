@@ -8,6 +8,8 @@ import sys
 from operator import attrgetter
 from pathlib import Path
 
+import pytest
+
 from sqlgraph import graphframes
 from sqlgraph.graphframes.pg import EdgePropertyGroup, PropertyGraphFrame, VertexPropertyGroup
 
@@ -30,6 +32,7 @@ def test_each_public_name_is_there(g):
             assert takes(getattr(owner, member), parameters), (name, inspect.signature(found))
 
 
+@pytest.mark.spark_free
 def test_the_version_and_the_column_names():
     assert graphframes.__version__ == "0.12.3"
     for owner in (graphframes.graphframe, graphframes.GraphFrame):
@@ -57,6 +60,7 @@ def run(program, folder):
     return subprocess.run([sys.executable, "-c", program], cwd=folder, capture_output=True, text=True)
 
 
+@pytest.mark.spark_free
 def test_install_serves_a_library_that_imports_graphframes(tmp_path):
     imports = "\n".join(f"from {module} import {text.split('.')[0]}" for module, text in NAMES)
     (tmp_path / "library.py").write_text(imports)
@@ -69,6 +73,7 @@ print(library.GraphFrame is ours.GraphFrame, graphframes.lib.pregel.Pregel is ou
     assert run(program, tmp_path).stdout == "True True\n"
 
 
+@pytest.mark.spark_free
 def test_install_refuses_once_the_real_package_is_imported(tmp_path):
     (tmp_path / "graphframes.py").touch()
     refused = run("import graphframes, sqlgraph.graphframes as ours; ours.install()", tmp_path)

@@ -19,7 +19,7 @@ def test_aggregate_messages(g):
     assert rows(both) == bag([("a", 1, 30), ("b", 3, 34), ("c", 1, 36), ("d", 2, 30)])
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_pregel_updates_every_vertex_ten_times(g):
     found = (
         g.pregel.withVertexColumn("steps", F.lit(0), F.col("steps") + 1)
@@ -35,8 +35,9 @@ def test_pregel_updates_every_vertex_ten_times(g):
     assert {(60, "z", 10, None), (36, "b", 10, 923), (29, "d", 10, 2)} < set(rows(found))
 
 
+@pytest.mark.in_ci(votes=True)
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize("votes", [False, True])
-@pytest.mark.usefixtures("each_engine")
 def test_pregel_stops_early(votes):
     program = Pregel(numbered([(1, 2), (2, 3)])).setMaxIter(1000).aggMsgs(F.min(Pregel.msg()))
     program.withVertexColumn("m", F.col("id"), F.least("m", Pregel.msg())).withVertexColumn("n", "0", "n + 1")
@@ -51,6 +52,7 @@ def test_pregel_stops_early(votes):
     assert rows(program.run()) == bag((id, 1, 2 + votes) for id in (1, 2, 3))
 
 
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     ("message", "expected"),
     [
@@ -60,7 +62,6 @@ def test_pregel_stops_early(votes):
         (lambda: "dst.n * 0 + 1", [0, 3, 2]),
     ],
 )
-@pytest.mark.usefixtures("each_engine")
 def test_an_active_destination_counts_only_if_a_message_reads_its_state(message, expected):
     found = (
         numbered(chain(3))
@@ -76,7 +77,7 @@ def test_an_active_destination_counts_only_if_a_message_reads_its_state(message,
     assert in_id_order(found) == expected
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_first_values_read_the_vertices_and_a_column_takes_its_updates_type(g):
     found = (
         g.pregel.withVertexColumn("old", g.vertices.age, F.col("old") + 1)
@@ -90,7 +91,7 @@ def test_first_values_read_the_vertices_and_a_column_takes_its_updates_type(g):
     assert found.where("id = 'b'").collect() == [(36, "b", 38, 72, [31, 35, 35])]
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_the_pagerank_program_of_graphframes_guide():
     edges = [(0, 1), (1, 2), (2, 4), (2, 0), (3, 4), (4, 0), (4, 2)]
     bare = numbered(edges)
@@ -124,7 +125,7 @@ def test_pregels_errors_name_the_builders_methods(g, mistake, message):
         mistake(program).run()
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize(("keep", "growth"), [(lambda df: df, 7), (AM.getCachedDataFrame, 1.2)])
 def test_the_plan_of_a_loop_of_messages(keep, growth):
     g, sizes = numbered(chain(4)), []

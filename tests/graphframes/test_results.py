@@ -58,7 +58,7 @@ def test_labels_triangles_and_cores(g):
     assert by_id(g.k_core(), "kcore") == nx.core_number(SIMPLE.to_undirected())
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_maximal_independent_set():
     reference = nx.gnm_random_graph(30, 70, seed=1)
     chosen = set(by_id(numbered([*reference.edges, (0, 0)]).maximal_independent_set(seed=1)))
@@ -144,6 +144,7 @@ def voted(edges, labels, direct, indirect, winner):
     return {id: winner(best[id], default=labels[id]) for id in labels}
 
 
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     ("rule", "both_ways", "call"),
     [
@@ -152,7 +153,6 @@ def voted(edges, labels, direct, indirect, winner):
         ((0, 2, max), True, lambda g: g.neighborhood_aware_cdlp(2, 2.0, True, is_directed=False)),
     ],
 )
-@pytest.mark.usefixtures("each_engine")
 def test_labels_follow_weighted_votes(rule, both_ways, call):
     edges = list(nx.gnm_random_graph(14, 45, seed=2, directed=True).edges)
     voting = list({*edges, *(edge[::-1] for edge in edges if both_ways)})
@@ -160,14 +160,15 @@ def test_labels_follow_weighted_votes(rule, both_ways, call):
     assert by_id(call(numbered(edges))) == voted(voting, once, *rule)
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
 def test_first_labels_come_from_a_column():
     g = numbered(chain(3))
     teams = GraphFrame(g.vertices.selectExpr("id", "chr(97 + id) AS team"), g.edges)
     assert in_id_order(teams.neighborhood_aware_cdlp(1, initial_label_col="team")) == list("aab")
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_power_iteration_cuts_the_light_edges():
     blocks = [range(5), range(5, 11), range(11, 15)]
     edges = [

@@ -9,7 +9,7 @@ from tests.graphframes.frames import EDGES, INNER, SIMPLE, numbered
 from tests.support import bag, by_id, chain, rows
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_negated_motif():
     found = numbered([(1, 2), (2, 1), (2, 3)]).find("(a)-[]->(b); !(b)-[]->(a)")
     assert (found.columns, rows(found)) == (["a", "b"], bag([((2,), (3,))]))
@@ -57,7 +57,7 @@ def test_bad_motifs(g, motif):
         g.find(motif)
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_bfs():
     g = numbered([(1, 2), (1, 3), (2, 4), (3, 4)])
     assert rows(g.bfs("id <= 2", "id >= 2")) == bag([((2,), (2,))])
@@ -67,7 +67,7 @@ def test_bfs():
     assert g.bfs("id = 1", "id = 4", "dst <> 2", maxPathLength=1).collect() == []
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_all_paths(g):
     found = g.all_paths("id = 'a'", F.col("id") == "e", "kind IS NOT NULL", 4, is_directed=False)
     assert rows(found) == bag(
@@ -75,13 +75,12 @@ def test_all_paths(g):
     )
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_cycles(g):
     turned = [c[c.index(min(c)) :] + c[: c.index(min(c)) + 1] for c in nx.simple_cycles(SIMPLE)]
     assert rows(g.detectingCycles()) == bag((cycle[0], cycle) for cycle in turned)
 
 
-@pytest.mark.embedded
 def test_bfs_along_a_long_chain():
     (found,) = numbered(chain(51)).bfs("id = 0", "id = 50", maxPathLength=60).collect()
     assert [vertex.id for vertex in found[::2]] == list(range(51))

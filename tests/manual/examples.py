@@ -37,7 +37,7 @@ def with_output(text, spark, folder):
         printed = _printed(_RUNNERS[example["language"]], example["code"], names)
         return example["source"] + (f"\n```text\n{printed}\n```\n" if printed else "")
 
-    with _working_in(folder, spark), _catalog_restored(spark):
+    with _working_in(folder), _catalog_restored(spark):
         return EXAMPLE.sub(filled, text)
 
 
@@ -76,19 +76,16 @@ _RUNNERS = {"python": _python, "sql": _sql, "sh": _shell}
 
 
 @contextlib.contextmanager
-def _working_in(folder, spark):
+def _working_in(folder):
     """The JVM keeps a working folder of its own."""
     Path(folder, "examples").symlink_to(ROOT / "examples")
-    hadoop = spark._jvm.org.apache.hadoop.fs
-    files = hadoop.FileSystem.getLocal(spark._jsc.hadoopConfiguration())
-    usual = files.getWorkingDirectory()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        files.setWorkingDirectory(hadoop.Path(Path(folder).as_uri()))
-        try:
+    usual = platforms.ask("change_folder", Path(folder).as_uri())
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(folder)
             yield
-        finally:
-            files.setWorkingDirectory(usual)
+    finally:
+        platforms.ask("change_folder", usual)
 
 
 @contextlib.contextmanager
@@ -106,7 +103,7 @@ def _catalog_restored(spark):
 
 
 if __name__ == "__main__":
-    session = platforms.start("classic", pytest.MonkeyPatch(), None)
-    for page in map(Path, sys.argv[1:]):
-        with tempfile.TemporaryDirectory() as scratch:
-            page.write_text(with_output(page.read_text(), session, scratch))
+    with tempfile.TemporaryDirectory() as home, platforms.running("connect", Path(home)) as session:
+        for page in map(Path, sys.argv[1:]):
+            with tempfile.TemporaryDirectory() as scratch:
+                page.write_text(with_output(page.read_text(), session, scratch))

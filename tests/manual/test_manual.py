@@ -15,12 +15,15 @@ from sqlgraph.translation import listed_names
 from tests.manual.examples import EXAMPLE, ROOT, with_output
 from tests.support import by_id, graph
 
-pytestmark = pytest.mark.classic
-
 ALL_PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FIRST_PAGES = ["README.md", "docs/tutorial.md"]
 WITH_EXAMPLES = [str(page.relative_to(ROOT)) for page in ALL_PAGES if EXAMPLE.search(page.read_text())]
-PAGES = [pytest.param(page, marks=[pytest.mark.slow] * (page not in FIRST_PAGES)) for page in WITH_EXAMPLES]
+PAGES = [
+    pytest.param(
+        page, marks=[pytest.mark.sample, pytest.mark.only_on("connect", "classic")] * (page in FIRST_PAGES)
+    )
+    for page in WITH_EXAMPLES
+]
 
 
 def blocks(page, language):

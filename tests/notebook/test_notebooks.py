@@ -6,8 +6,9 @@ import networkx as nx
 import pytest
 
 import sqlgraph as sg
-from tests.platforms import QUICK_JVM
+from tests.platforms import ADDRESS
 from tests.support import academics, graph, in_id_order, spark_work, table
+from tests.waiting import SECONDS_FOR_A_HANG
 
 nbclient = pytest.importorskip("nbclient")
 
@@ -32,7 +33,7 @@ def shown(shell, cell):
     return "".join(output.data["text/html"] for output in captured.outputs), captured.stdout + captured.stderr
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_cell_binds_variables_shows_rows_and_assigns(shell):
     shell.user_ns.update(g=graph([(1, 2), (2, 3)]), note="<script>")
     page, _ = shown(
@@ -64,15 +65,14 @@ def test_an_error_is_one_line(shell, cell, message):
     assert (text.count("\n"), message in text) == (1, True), text
 
 
-@pytest.mark.classic
-def test_a_graph_displays_its_schemas_with_no_job(spark, shell):
+def test_a_graph_displays_its_schemas_with_no_job(shell):
     g = sg.Graph(table("id int, x string", [(1, "")]).toDF("id", "<i>"), graph([(1, 2)]).edges)
-    with spark_work(spark) as work:
+    with spark_work() as work:
         page = shell.display_formatter.format(g)[0].get("text/html") or g._repr_html_()
     assert (work.jobs, "<b>&lt;i&gt;</b> string" in page) == (0, True)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_describe():
     found = academics([(5, 3, "again"), (5, 5, "self"), (5, 0, "unknown")]).describe().first()
     degrees = {"min_degree": 1, "median_degree": 2, "p90_degree": 7, "p99_degree": 7, "max_degree": 7}
@@ -123,8 +123,7 @@ def widest_route():
     return min(tree.edges[edge]["weight"] for edge in nx.utils.pairwise(nx.shortest_path(tree, 0, 15)))
 
 
-@pytest.mark.slow
-@pytest.mark.spark_free
+@pytest.mark.only_on("connect")
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
@@ -133,12 +132,12 @@ def widest_route():
         ("pregel", [f"takes {widest_route()} tonnes", "step/s|s/step"]),
     ],
 )
-def test_a_notebook_runs_in_a_kernel(name, expected, monkeypatch):
+def test_a_notebook_runs_in_a_kernel(spark, name, expected, monkeypatch):
     import nbformat
 
-    monkeypatch.setenv("SPARK_SUBMIT_OPTS", QUICK_JVM)
+    monkeypatch.setenv("SPARK_REMOTE", spark.conf.get(ADDRESS))
     notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", 4)
-    nbclient.execute(notebook)
+    nbclient.execute(notebook, startup_timeout=SECONDS_FOR_A_HANG)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     texts = [
         text for output in outputs for text in (output.get("text", ""), *output.get("data", {}).values())

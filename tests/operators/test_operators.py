@@ -197,11 +197,10 @@ def test_bad_keys_are_found_behind_operators():
         joined.degrees()
 
 
-@pytest.mark.classic
-def test_only_a_graphs_own_degrees_are_joined_unchecked(spark):
+def test_only_a_graphs_own_degrees_are_joined_unchecked():
     g = graph([(1, 2)])
     degrees = g.degrees()
-    with spark_work(spark) as work:
+    with spark_work() as work:
         vertices = g.join_vertices(degrees, n="other.out_degree").vertices
     assert (work.jobs, by_id(vertices)) == (0, {1: 1, 2: 0})
     unchecked = sg.Graph.from_edges(table("src bigint, dst bigint", [(1, None)]), validate=False)
@@ -216,7 +215,6 @@ def test_a_graphs_own_degrees_supply_its_vertices():
     assert by_id(joined) == {0: "?1", 2: "prof1", 3: "student2", 5: "prof4", 7: "postdoc2"}
 
 
-@pytest.mark.slow
 def test_joining_its_own_degrees_keeps_the_spelling_of_a_collated_id():
     vertices, edges = table("id string", [("Al",), ("Bo",)]), table("src string, dst string", [("AL", "bo")])
     g = sg.Graph(
@@ -225,7 +223,7 @@ def test_joining_its_own_degrees_keeps_the_spelling_of_a_collated_id():
     assert by_id(g.join_vertices(g.degrees()).vertices) == {"Al": 1, "Bo": 1}
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_joining_its_own_degrees_reads_the_edges_once():
     g, other = graph([(1, 2)]), graph([(2, 3)])
     assert joins(g.outer_join_vertices(g.degrees()).vertices) == 0
@@ -234,11 +232,10 @@ def test_joining_its_own_degrees_reads_the_edges_once():
     assert by_id(star.join_vertices(star.degrees(), on="degree", n="other.id").vertices) == {1: 2, 2: 3, 3: 1}
 
 
-@pytest.mark.classic
-def test_operators_are_lazy(spark):
+def test_operators_are_lazy():
     other = table("id bigint, m int", [(3, 1)])
     for g in (academics(), academics().cache()):
-        with spark_work(spark) as work:
+        with spark_work() as work:
             changed = g.join_vertices(other, name="'x'").map_triplets(n="src.name").map_edges(m="n")
             changed.subgraph("id > 0", "dst.id > 0").mask(g).undirected().partition_by("EdgePartition2D", 4)
             sg.Graph(g.vertex_table.left_join(other), g.edge_table.reverse()).group_edges()

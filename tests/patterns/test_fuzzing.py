@@ -2,11 +2,15 @@
 
 import random
 import re
+from itertools import islice
 
 import pytest
 
 import sqlgraph as sg
+from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
+from sqlgraph.patterns.syntax.parse_definition import parse_definition
+from sqlgraph.patterns.syntax.parse_query import label_markers
 from tests.patterns.test_property_graphs import BANK, RINGS, bank  # noqa: F401
 
 STATEMENTS = [
@@ -29,32 +33,53 @@ STATEMENTS = [
 ]
 STRAY = ["'", "`", "*", "?", "0", "``", "9" * 30, "--", "é", "SET", "CALL", "..", "UNWIND", "$"]
 
-pytestmark = [pytest.mark.classic, pytest.mark.usefixtures("bank")]
+
+def mutations(seed):
+    dice = random.Random(seed)
+    statements = [[token.text for token in Source(text).tokens] for text in STATEMENTS]
+    words = [word for statement in (*statements, STRAY) for word in statement]
+    while True:
+        tokens = list(dice.choice(statements))
+        for _ in range(dice.randint(1, 2)):
+            at = dice.randrange(5, len(tokens))
+            tokens[at : at + dice.choice([0, 1, 1, 3])] = dice.choices(words, k=dice.choice([0, 1, 1]))
+        yield re.sub(r" \. ", ".", " ".join(tokens))
+
+
+def is_refused(read, text):
+    try:
+        read(text)
+    except sg.SqlGraphError as error:
+        message = str(error)
+        assert re.match(r"Line \d+, column \d+", message), text
+        assert not re.search(r"\b_m\d*_|_element|the rows`", message), text
+        return True
+    return False
+
+
+def parse(text):
+    source = Source(text)
+    if text.startswith("CREATE"):  # Its first six tokens end with the graph's name.
+        parse_definition(Cursor(source, range(6, len(source.tokens))))
+    else:
+        label_markers(source)
 
 
 def run(text):
     return sg.sql(text if text.startswith("CREATE") else f"EXPLAIN {text}", {"n": 2})
 
 
-@pytest.mark.parametrize("examples", [150, pytest.param(1000, marks=pytest.mark.slow)])
-def test_malformed_statements(examples, seeds):
-    for text in STATEMENTS if examples > 150 else ():
+@pytest.mark.spark_free
+def test_the_parser():
+    assert not any(is_refused(parse, text) for text in STATEMENTS)
+    assert 1000 < sum(is_refused(parse, text) for text in islice(mutations(0), 3000)) < 3000
+
+
+@pytest.mark.wide(examples=500)
+@pytest.mark.parametrize("examples", [30, 500])
+def test_what_gets_past_the_parser(bank, examples, seeds):  # noqa: F811
+    for text in STATEMENTS:
         assert "Error" not in str(run(text).collect())
-    dice, refused = random.Random(f"{examples} {seeds}"), 0
-    statements = [[token.text for token in Source(text).tokens] for text in STATEMENTS]
-    words = [word for statement in (*statements, STRAY) for word in statement]
-    for _ in range(examples):
-        tokens = list(dice.choice(statements))
-        for _ in range(dice.randint(1, 2)):
-            at = dice.randrange(5, len(tokens))
-            tokens[at : at + dice.choice([0, 1, 1, 3])] = dice.choices(words, k=dice.choice([0, 1, 1]))
-        text = re.sub(r" \. ", ".", " ".join(tokens))
-        try:
-            run(text)
-        except sg.SqlGraphError as error:
-            message = str(error)
-            assert re.match(r"Line \d+, column \d+", message), text
-            assert not re.search(r"\b_m\d*_|_element|the rows`", message), text
-            refused += 1
-    assert refused > examples / 2
+    parsed = (text for text in mutations(f"{examples} {seeds}") if not is_refused(parse, text))
+    assert sum(is_refused(run, text) for text in islice(parsed, examples)) > examples / 4
     sg.drop_view("fuzzed")

@@ -6,7 +6,7 @@ import sqlgraph as sg
 from tests.support import bag, graph, rows
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_two_people_of_one_name_are_two_in_every_kind_of_expression(people):
     people("PROPERTIES (name)")
     found = sg.sql(
@@ -22,7 +22,7 @@ def test_two_people_of_one_name_are_two_in_every_kind_of_expression(people):
     )
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_grouping_and_distinct(people):
     people("PROPERTIES (name)")
     ann, cy = ("Ann",), ("Cy",)
@@ -35,7 +35,7 @@ def test_grouping_and_distinct(people):
     ]
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_paths_over_parallel_edges_differ():
     found = graph([(1, 2), (1, 2)]).match("p = (a)->(b), q = (a)->(b)", "p = q, edges(p) = edges(q), q")
     path = (1, [1, 2], [(1, 2)])
@@ -62,7 +62,7 @@ def test_an_inner_graph_table_that_hides_variables_warns(people):
         assert rows(sg.sql(text.format(inner))) == bag([(1, 2), (2, 3), (1, 3)])
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_a_users_function_keeps_its_name(spark):
     spark.udf.register("product", lambda values: len(values), "int")
     try:

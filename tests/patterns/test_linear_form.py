@@ -11,15 +11,16 @@ from tests.support import bag, chain, graph, plan, rows
 pytestmark = pytest.mark.usefixtures("people")
 
 
-@pytest.mark.parametrize("kind", [1, 4, *(pytest.param(n, marks=pytest.mark.slow) for n in range(5, 15))])
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
+@pytest.mark.parametrize("kind", [1, 4, *(pytest.param(n, marks=pytest.mark.wide) for n in range(5, 15))])
 def test_agrees_with_a_model(kind, seeds):
     for seed in seeds:
         linear_queries.check(f"{kind} {seed}")
 
 
-@pytest.mark.everywhere
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.sample("oldest", engine="embedded")
+@pytest.mark.sample
+@pytest.mark.engines("sql", "embedded")
 def test_a_query_of_several_clauses():
     found = sg.sql(
         """GRAPH g
@@ -82,6 +83,7 @@ def test_both_forms_have_one_plan():
     assert sum("Join" in operator for operator in gql) == 1
 
 
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     "text",
     [
@@ -91,12 +93,11 @@ def test_both_forms_have_one_plan():
         "MATCH (a {id: 998}) FILTER EXISTS { (a)->{1,3}() }",
     ],
 )
-@pytest.mark.usefixtures("each_engine")
 def test_other_clauses_narrow_a_search(text):
     assert sg.sql(f"GRAPH :g {text} RETURN a.id", {"g": graph(chain(1000), match_max_rows=10)}).count() == 1
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_rows_that_may_change_are_read_once():
     text = (
         "GRAPH :g MATCH (a) WITH a, rand() AS r ORDER BY r LIMIT 5 OPTIONAL MATCH (a)-{1}(b) RETURN count(b)"
@@ -111,7 +112,7 @@ def test_labels_are_no_parameters_of_a_template(tmp_path):
     assert sg.run_template(path, who=2).collect() == [("Ann",)]
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 @pytest.mark.parametrize(
     "text",
     [
@@ -139,12 +140,6 @@ OUTER = "SELECT * FROM people AS p WHERE EXISTS (SELECT 1 FROM GRAPH_TABLE (g MA
     ("text", "message"),
     [
         ("MATCH (a) RETURN a", "Name the graph first"),
-        ("GRAPH g MATCH (a)", "Expected RETURN"),
-        ("GRAPH g MATCH (a) WITH a", "Expected RETURN"),
-        ("GRAPH g MATCH (a) SET a.name = 'x'", "column 19.*does not support SET"),
-        ("GRAPH g MATCH (a) WHERE a.id = 1 DETACH DELETE a", "does not support DETACH DELETE"),
-        ("GRAPH g CREATE (a)", "does not support CREATE"),
-        ("GRAPH g UNWIND [1] AS x RETURN x", "write FOR"),
         ("GRAPH g MATCH (a) WITH a.id AS n RETURN a.id", "no variable 'a'.*'n'"),
         ("GRAPH g MATCH (a) LET a = 1 RETURN a", "a variable 'a' already"),
         ("GRAPH g LET a = 1 MATCH (a) RETURN a", "stands for something else"),
@@ -152,15 +147,12 @@ OUTER = "SELECT * FROM people AS p WHERE EXISTS (SELECT 1 FROM GRAPH_TABLE (g MA
         ("GRAPH g MATCH p = ()->() RETURN max((edges(p).w))", "is an array in each"),
         ("GRAPH g MATCH p = () FILTER forall(NODES(p), n -> EXISTS { (n)->() }) RETURN 1", "lambda's"),
         ("GRAPH g MATCH (a)->(b) RETURN a, count(*) GROUP BY b", "'a' is not aggregated"),
-        ("GRAPH g MATCH (a) RETURN a LIMIT 1 OFFSET 1", "before LIMIT"),
         ("GRAPH g MATCH (a) RETURN count(*) n", "put AS before"),
         ("GRAPH g FOR x IN 1 RETURN x", "needs an array"),
         ("GRAPH g RETURN 1 AS x UNION RETURN 1 AS y", "same columns"),
-        ("GRAPH g RETURN 1 UNION RETURN 1 EXCEPT RETURN 1", "cannot be mixed"),
         (OUTER.format("(a {id: p.id})->{1,2}()"), "no variable 'p'.*no quantifier"),
         (OUTER.format("(a {id: q.id})"), "column 84.*no variable 'q'"),
     ],
-    ids=range(21),
 )
 def test_bad_queries(text, message):
     with pytest.raises(sg.SqlGraphError, match=f"(?=Line 1, ).*{message}"):

@@ -11,25 +11,27 @@ MODES = brute_force.MODES
 SELECTORS = ["", "ALL SHORTEST", *brute_force.SELECTORS]
 
 
+@pytest.mark.in_ci(mode="TRAIL")
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     ("mode", "selector"), list(zip(MODES, ["CHEAPEST 2", "ALL SHORTEST", "ANY SHORTEST", ""], strict=True))
 )
-@pytest.mark.usefixtures("each_engine")
 def test_agrees_with_brute_force(mode, selector):
     brute_force.check(0, mode, selector)
 
 
-@pytest.mark.slow
+@pytest.mark.wide
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize("selector", SELECTORS)
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.usefixtures("each_engine")
 def test_agrees_with_brute_force_in_every_mode(mode, selector, seeds):
     for seed in seeds:
         brute_force.check(seed, mode, selector)
 
 
-@pytest.mark.everywhere
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.sample("restricted", engine="sql")
+@pytest.mark.sample
+@pytest.mark.engines("sql", "embedded")
 def test_hop_bounds_apply_during_the_search():
     g = graph([(1, 2), (2, 3), (1, 3)])
     found = g.match("p = ANY SHORTEST (a)-[e]->{2,3}(b)", ["b.id", "path_length(p)"], "a.id = 1")
@@ -60,7 +62,7 @@ def test_forms_of_pattern(pattern, expected):
     assert rows(graph([(5, 5), (5, 6)]).match(pattern, "a.id, b.id")) == bag(expected)
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     ("pattern", "expected"),
     [
@@ -74,14 +76,14 @@ def test_forms_of_search(pattern, expected):
     test_forms_of_pattern(pattern, expected)
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_identical_parallel_edges_are_different_edges():
     g = graph([(1, 2), (1, 2)])
     assert g.match("(a)-[e]->(b)<-[f]-(a)", "a.id", "e <> f").count() == 2
     assert g.match("TRAIL (a)-{2}(a)", "a.id").count() == 4
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_a_shortest_trail_does_not_return_by_the_edge_it_left_on():
     g = graph([(1, 2), (2, 3), (3, 1)])
     assert g.match("p = ANY SHORTEST TRAIL (a WHERE a.id = 1)-+(a)", "vertices(p) AS v").collect() == [
@@ -89,7 +91,7 @@ def test_a_shortest_trail_does_not_return_by_the_edge_it_left_on():
     ]
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_aggregates_along_a_path():
     edges = table(
         "src int, dst int, n decimal(4,2), tag string",
@@ -125,20 +127,20 @@ def test_columns_as_python_values_and_missing_endpoints():
     assert g.match("(a)->(b)", "a.*, b.id").columns == ["a_id", "name", "job", "b_id"]
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_strings_mean_the_same_beside_a_column():
     found = graph(chain(3)).match("(a)-[e]->{1,3}(b)", {"a": "count(e)"}, F.col("a.id") == 0)
     assert rows(found) == bag([(1,), (2,)])
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_wide_decimals_add_up_exactly():
     g = graph(chain(3)).map_edges(w="CAST(0.00000001 AS decimal(38, 8))")
     assert g.match("()-[e]->{2}()", "sum(e.w)").collect() == [(Decimal("0.00000002"),)]
 
 
-@pytest.mark.slow
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
 def test_a_search_stops_once_its_goal_is_settled():
     edges = [(0, 2, 9.0), *((a, b, 1.0) for a, b in chain(50))]
     g, ends = graph(edges, match_max_hops=5), "a.id = 0 AND b.id = 2"
@@ -146,7 +148,7 @@ def test_a_search_stops_once_its_goal_is_settled():
     assert g.match("ANY CHEAPEST (a)-[e COST e.weight]->*(b)", "sum(e.weight)", ends).collect() == [(2,)]
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_any_name_works():
     g = sg.Graph(table("id int, x int", [(1, 7)]).toDF("id", "a.b `c`"), graph([(1, 2)]).edges)
     found = g.match("(`_m1_left`)-[cost]->{1}(`x y`)", {"{v}": "`_m1_left`.`a.b ``c```", "n": "count(cost)"})
@@ -177,40 +179,40 @@ def test_only_vertices_whose_properties_are_read_are_joined():
     assert "Window" not in plan(g.match("(a)-[e]->(b)", "e.kind"))
 
 
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     "where", ["a.id = 998 AND b.id > 0", "(b.id = 1 AND a.id >= 0 AND a.id BETWEEN .0 AND 999)"]
 )
-@pytest.mark.usefixtures("each_engine")
 def test_the_search_starts_from_the_filtered_end(where):
     g = graph(chain(1000), match_max_rows=10)
     assert g.match("(a)->{1,3}(b)", "a.id", where).count() == 1
 
 
+@pytest.mark.in_ci(option="match_max_rows")
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(("option", "limit"), [("match_max_rows", 5), ("match_max_hops", 2)])
-@pytest.mark.usefixtures("each_engine")
 def test_a_limit_says_how_to_raise_it(option, limit):
     with pytest.raises(sg.SqlGraphError, match=f"raise the option {option}"):
         graph(chain(5), **{option: limit}).match("TRAIL (a)->+(b)")
 
 
+@pytest.mark.in_ci(cost=None)
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 @pytest.mark.parametrize("cost", [-1.0, None])
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
 def test_a_bad_cost(cost):
     with pytest.raises(sg.SqlGraphError, match="COST must be a finite number"):
         graph([(1, 2, 1.0), (2, 3, cost)]).match("ANY CHEAPEST (a)-[e COST e.weight]->+(b)")
 
 
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 def test_costs_that_add_up_to_infinity():
     g = graph([(1, 2, 1.1e308), (2, 3, 1.1e308)])
     with pytest.raises(Exception, match="COST adds up to more"):
         g.match("ANY CHEAPEST (a)-[e COST e.weight]->+(b)").collect()
 
 
-@pytest.mark.everywhere
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.sample(engine="embedded")
+@pytest.mark.engines("sql", "embedded")
 def test_a_search_in_order_of_time_holds_only_the_paths_that_rise():
     edges = [(a, b, float(7 * (6 * a + b) % 31)) for a in range(6) for b in range(6) if a != b]
     rising, longer = [], [(edge,) for edge in edges]
@@ -222,26 +224,25 @@ def test_a_search_in_order_of_time_holds_only_the_paths_that_rise():
     assert rows(found) == bag([[[edge[2] for edge in path]] for path in rising])
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_under_a_selector_an_earlier_arrival_outlives_a_shorter_path():
     g = graph([(1, 3, 9.0), (1, 2, 1.0), (2, 3, 2.0), (3, 4, 5.0)])
     pattern = "p = ANY SHORTEST ({id: 1})-[e WHERE coalesce(PREV(e).weight < e.weight, true)]->+({id: 4})"
     assert g.match(pattern, "vertices(p)").collect() == [([1, 2, 3, 4],)]
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_a_product_is_exact_or_an_error(configure):
     configure("spark.sql.ansi.enabled", "false")
-    found = graph(chain(4)).match("({id: 0})-[e]->{2,3}(b)", "b.id, product(e.dst * 0 + 3000000001) AS n")
-    assert found.where("id = 2").collect() == [(2, 3000000001**2)]
+    g, product = graph(chain(4)), "product(e.dst * 0 + 3000000001)"
+    assert g.match("({id: 0})-[e]->{2}()", product).collect() == [(3000000001**2,)]
     with pytest.raises(Exception, match="does not fit in a bigint"):
-        found.collect()
+        g.match("({id: 0})-[e]->{3}()", product).collect()
 
 
-@pytest.mark.classic
-def test_a_mistake_is_found_before_the_search(spark):
+def test_a_mistake_is_found_before_the_search():
     g = academics()
-    with spark_work(spark) as work, pytest.raises(sg.SqlGraphError, match=r"at 'uper.*`uper`"):
+    with spark_work() as work, pytest.raises(sg.SqlGraphError, match=r"at 'uper.*`uper`"):
         g.match("(a)->{1,3}(b)", "uper(b.name)")
     assert work.jobs == 0
 
@@ -263,27 +264,11 @@ def test_a_mistake_is_found_before_the_search(spark):
         ("(a) WHERE max(a.id) > 1", "along one match"),
         ("(a)-[e COST 1]->(b)", "need each other"),
         ("ANY SHORTEST (a)->(x)->(b), (x)", "only its two ends, not 'x'"),
-        ("(a)-->(b)\n(c)", "starts a comment"),
-        ("(a) --> (b)", "starts a comment"),
         ("()-[e]->()-[f]->() WHERE (SELECT e = f)", "does not support a comparison of elements"),
-        ("(a)<--(b)\n(c)", "starts a comment"),
         ("(a)((->){2}){2}", "does not support nested quantifiers"),
-        ("(a)|(b)", "does not support path alternation"),
-        ("(a)->?(b)", "does not support questioned"),
-        ("(a)~(b)", "does not support undirected"),
-        ("SHORTEST 2 GROUPS (a)->+(b)", "does not support SHORTEST k GROUPS"),
-        ("SHORTEST (a)->+(b)", "Expected a number of paths"),
         ("ANY 0 (a)->+(b)", "at least 1"),
-        ("ALL CHEAPEST (a)->+(b)", "does not support ALL CHEAPEST"),
-        ("DIFFERENT EDGES (a)->(b)", "does not support the match mode"),
         ("(a {nme: 'x'})", "column 5.*no property 'nme'"),
-        ("({name 'x'})", "Expected a colon"),
-        ("(q = (a)->(b))", "does not support subpath"),
-        ("(ANY SHORTEST (a)->(b))", "does not support a selector in"),
         ("(TRAIL (a)->(b))->+(c)", "unbounded"),
-        ("(a) KEEP TRAIL", "does not support KEEP"),
-        ("(a), (b) ONE ROW PER VERTEX (v)", "does not support the rows of several paths"),
-        ("(a) ONE ROW PER STEP (v)", r"as in ONE ROW PER STEP \(v1, e, v2\)"),
         ("(a) ONE ROW PER VERTEX (a)", "a variable 'a' already"),
         ("(a WHERE a.id IS NOT LABELED x)", "does not support IS NOT LABELED after"),
         ("(a)-[e WHERE PREV(e.kind) = 'x']->(b)", "PREV .* inside a quantifier"),
@@ -295,12 +280,6 @@ def test_a_mistake_is_found_before_the_search(spark):
         ("(a) WHERE MATCHNUM() = 1", "does not support MATCHNUM"),
         ("(a) WHERE a.id", "true or false"),
         ("(a)-[e]->{1,2}(b) WHERE min(e.kind) = absent", "no variable 'absent'.*'a', 'e', 'b'"),
-        ("(a)-[t:pays*1..3]->(b)", r"write -\[t:pays\]->\{1,3\}"),
-        ("(a)<-[*]-(b)", r"write <-\[\]-\+"),
-        ("(a)-[*2..]-(b)", r"write -\[\]-\{2,\}"),
-        ("p = shortestPath((a)-[*]-(b))", "write p = ANY SHORTEST"),
-        pytest.param("(a)" + "->" * 200, "at most 100 elements", id="long"),
-        pytest.param("(a:" + "!" * 2000 + "x)", "30 deep", id="deep"),
     ],
 )
 def test_bad_patterns(pattern, message):

@@ -42,8 +42,8 @@ def match(text, **args):
     return sg.sql(f"SELECT * FROM GRAPH_TABLE (bank MATCH {text})", args)
 
 
-@pytest.mark.everywhere
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.sample(engine="embedded")
+@pytest.mark.engines("sql", "embedded")
 def test_money_in_rings(bank):
     assert rows(sg.sql(RINGS)) == bag([("ann", 6500), ("bob", 6500)])
 
@@ -80,7 +80,7 @@ def test_algorithms_report_each_vertexs_table_and_key(bank, engine):
     assert rows(found) == bag([*people, *(("accounts", None, n, 1 + (n != "3"), None) for n in "123")])
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_narrowing_and_sources(bank):
     found = sg.sql("SELECT id.key.accounts AS id, distance FROM shortest_paths(bank, array(('clients', 1)))")
     assert by_id(found) == {None: 0, "1": 1, "2": 2, "3": 3, "9": 4}
@@ -92,7 +92,7 @@ def test_narrowing_and_sources(bank):
     assert (("accounts", "9"), 1, 0, 1) in rows(g.degrees())
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_composite_keys_and_one_table_as_vertices_and_edges(bank):
     staff = [("x", 1, "x", 2, "ann"), ("y", 1, "x", 2, "bob"), ("x", 2, None, None, "cy")]
     table("org string, n int, boss_org string, boss_n bigint, name string", staff).createOrReplaceTempView(

@@ -28,7 +28,6 @@ def pairs():
         ("OPTIONS (DROP DANGLING EDGES)", [1, 2], 0),
     ],
 )
-@pytest.mark.connect
 def test_dangling_edges(options, ids, warned):
     sg.sql(FEWER.format(options))
     with warnings.catch_warnings(record=True) as found:
@@ -57,7 +56,6 @@ def test_a_graph_with_no_edge_table():
     ]
 
 
-@pytest.mark.connect
 def test_references_to_other_unique_columns():
     def declare(users, addresses, options=""):
         mail = table("sender int, address string", [(1, address) for address in addresses])

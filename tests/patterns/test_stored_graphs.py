@@ -41,7 +41,7 @@ def paid():
     return rows(sg.sql(f"SELECT * FROM GRAPH_TABLE (sales.bank {PATTERN})"))
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_storing_showing_and_dropping(spark, sales):
     sg.sql(f"{BANK}; {VIEW}")
     assert rows(sg.sql("SHOW PROPERTY GRAPHS IN sales")) == bag([("sales.bank",)])
@@ -83,7 +83,7 @@ def test_what_cannot_last_is_refused(spark, sales, people):
     assert spark.table("sales.mine_property_graph").collect() == [(1,)]
 
 
-@pytest.mark.spark_free
+@pytest.mark.only_on("classic")
 def test_another_process_finds_the_graph_in_a_hive_metastore(tmp_path):
     def run(*lines):
         settings = {

@@ -9,6 +9,7 @@ from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from tests.support import academics, chain, graph, table
+from tests.waiting import SECONDS_FOR_A_HANG
 
 pytest.importorskip("bokeh")
 
@@ -31,7 +32,6 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
-@pytest.mark.classic
 @pytest.mark.parametrize("in_a_cell", [False, True])
 def test_in_a_browser_with_no_network(browser, tmp_path, in_a_cell):
     people = table("id int, name string", [(1, HOSTILE), (2, "bob")]).toDF("id", "<b>name</b>")
@@ -44,6 +44,7 @@ def test_in_a_browser_with_no_network(browser, tmp_path, in_a_cell):
     else:
         picture.save(path)
     page = browser.new_context(offline=True).new_page()
+    page.set_default_timeout(SECONDS_FOR_A_HANG * 1000)
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(path.as_uri())
@@ -71,7 +72,7 @@ def test_in_a_browser_with_no_network(browser, tmp_path, in_a_cell):
     assert frame.locator("img[src=x]").count() == 0
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_large_graph_is_sampled_around_its_hubs():
     stars = graph([(hub, 10 * leaf + hub) for hub in (0, 1) for leaf in range(1, 200)])
     picture = sg.draw(stars, color="degree", max_vertices=12)

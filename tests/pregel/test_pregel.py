@@ -6,6 +6,7 @@ from pyspark.sql import functions as F
 from pytest import approx  # noqa: PT013
 
 import sqlgraph as sg
+from tests.platforms import CLASSIC
 from tests.support import (
     academics,
     bag,
@@ -20,7 +21,7 @@ from tests.support import (
     table,
 )
 
-pytestmark = pytest.mark.usefixtures("each_engine")
+pytestmark = pytest.mark.engines("sql", "embedded")
 
 LEAST = {
     "state": {"m": "id"},
@@ -50,6 +51,9 @@ def model_pregel(model, direction, iterations):
     return total, counts
 
 
+@pytest.mark.in_ci(direction="either", options={"broadcast_max_bytes": 1000})
+@pytest.mark.in_ci(options={"checkpoint_every": 2})
+@pytest.mark.in_ci(direction={"out", "in"})
 @pytest.mark.parametrize(
     ("direction", "options"),
     [
@@ -63,7 +67,7 @@ def model_pregel(model, direction, iterations):
 )
 def test_agrees_with_a_model_of_graphx(direction, options, monkeypatch):
     # With 1000 bytes the frontier can be broadcast and the state cannot, which makes a superstep sparse.
-    monkeypatch.setattr("sqlgraph.engines.spark.exchange._SPARSE_BELOW_ONE_IN", 1)
+    monkeypatch.setattr("sqlgraph.engines.spark.exchange.SPARSE_BELOW_ONE_IN", 1)
     model, steps = multigraph(len(str(options)), size=50, density=1), []
     result = model.graph(on_superstep=steps.append, **options).pregel(
         {"total": "pmod(id, 5)"},
@@ -78,7 +82,8 @@ def test_agrees_with_a_model_of_graphx(direction, options, monkeypatch):
     assert (by_id(result), [step.active for step in steps]) == model_pregel(model, direction, 3)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", engine="sql")
+@pytest.mark.sample
 def test_halts_when_nothing_is_sent_and_reports_each_superstep(caplog, capsys):
     steps = []
     with caplog.at_level(logging.INFO, "sqlgraph"):
@@ -91,6 +96,7 @@ def test_halts_when_nothing_is_sent_and_reports_each_superstep(caplog, capsys):
     assert "pregel: " in capsys.readouterr().err
 
 
+@pytest.mark.in_ci
 def test_max_iter_warns_only_if_there_was_more_to_do():
     with pytest.warns(sg.NotConvergedWarning):
         assert in_id_order(graph(chain(3)).pregel(**LEAST, max_iter=1)) == [0, 0, 1]
@@ -109,6 +115,7 @@ def test_updates_read_the_old_state_and_vertex_properties():
     assert {(0, "?", None, "-prof", "??"), (3, "rxin", "student", "rxin", "-")} < set(rows(result))
 
 
+@pytest.mark.in_ci
 def test_pagerank_with_update_all_aggregates_and_until():
     steps = []
     result = graph([(1, 2)], on_superstep=steps.append).pregel(
@@ -124,6 +131,7 @@ def test_pagerank_with_update_all_aggregates_and_until():
     assert [step.active for step in steps] == [2, 2, 2]
 
 
+@pytest.mark.in_ci
 def test_state_types_widen_to_fit_their_updates():
     result = graph([(1, 2, 0.25)]).pregel(
         {"distance": "0", "seen": "array()", "parent": "NULL"},
@@ -136,6 +144,7 @@ def test_state_types_widen_to_fit_their_updates():
     assert rows(result) == bag([(1, 0.0, [], None), (2, 0.25, [1], 1)])
 
 
+@pytest.mark.in_ci
 def test_empty_graph():
     result = graph([]).pregel(**LEAST)
     assert (result.dtypes, result.collect()) == ([("id", "bigint"), ("m", "bigint")], [])
@@ -156,46 +165,54 @@ BAD_PROGRAMS = [
 ]
 
 
+@pytest.mark.engines("local")
 @pytest.mark.parametrize(("changes", "message"), BAD_PROGRAMS)
 def test_bad_program(changes, message):
     with pytest.raises(sg.SqlGraphError, match=message):
         academics().pregel(**LEAST | changes)
 
 
-@pytest.mark.classic
-def test_a_bad_program_starts_no_job(spark):
+@pytest.mark.engines("local")
+def test_a_bad_program_starts_no_job():
     g = academics()
-    with spark_work(spark) as work, pytest.raises(sg.SqlGraphError):
+    with spark_work() as work, pytest.raises(sg.SqlGraphError):
         g.pregel(**LEAST, until="max(nothing) > 0")
     assert work.jobs == 0
 
 
+@pytest.mark.engines("local")
 def test_a_column_called_msg_is_ambiguous():
     with pytest.raises(sg.SqlGraphError, match="could mean the message or the column 'msg'"):
         sg.Graph(table("id bigint, msg int", []), graph([]).edges).pregel(**LEAST)
 
 
-@pytest.mark.classic
-@pytest.mark.slow
-def test_hundreds_of_supersteps_that_read_both_ends_keep_storage_flat(spark):
+@pytest.mark.engines("sql")
+@pytest.mark.wide(length=300)
+@pytest.mark.parametrize("length", [30, 300])
+@pytest.mark.only_on("classic")
+def test_supersteps_that_read_both_ends_keep_storage_flat(spark, length):
     before, stored = stored_rdds(spark), []
-    result = graph(chain(300), on_superstep=lambda _: stored.append(len(stored_rdds(spark) - before))).pregel(
+    result = graph(
+        chain(length), on_superstep=lambda _: stored.append(len(stored_rdds(spark) - before))
+    ).pregel(
         {"distance": "if(id = 0, 0, 1000)"},
         "CASE WHEN src.distance + 1 < dst.distance THEN src.distance + 1 END",
         agg="min(msg)",
         update={"distance": "msg"},
         active_direction="out",
     )
-    assert in_id_order(result) == list(range(300))
-    assert len(stored) == 299
+    assert in_id_order(result) == list(range(length))
+    assert len(stored) == length - 1
     assert max(stored) == stored[0]
 
 
+@pytest.mark.sample("classic", end="src", engine="sql")
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize(
     ("end", "options"),
-    [("src", {"partitions": 2}), pytest.param("dst", {"broadcast_max_bytes": 0}, marks=pytest.mark.slow)],
+    [("src", {"partitions": 2}), pytest.param("dst", {"broadcast_max_bytes": 0}, marks=pytest.mark.wide)],
 )
-def test_supersteps_that_share_a_query(end, options, caplog, request, each_engine):
+def test_supersteps_that_share_a_query(end, options, caplog, request, engine):
     model, other = multigraph(3, size=12, density=2.5), {"src": "dst", "dst": "src"}[end]
     value = {id: id % 5 for id in model.ids}
     for _ in range(7):
@@ -215,16 +232,17 @@ def test_supersteps_that_share_a_query(end, options, caplog, request, each_engin
         )
     assert by_id(result) == value
     seconds = [record.args[3] for record in caplog.records if "superstep" in record.msg]
-    shared = each_engine == "spark" and request.config.getoption("platform") in ("classic", "cluster")
+    shared = engine == "sql" and request.config.getoption("platform") in CLASSIC
     assert [seconds.count(time) for time in seconds] == ([5] * 5 + [2] * 2 if shared else [1] * 7)
 
 
+@pytest.mark.in_ci(direction="out")
 @pytest.mark.parametrize(
     ("direction", "most_bytes"),
-    [("out", 1 << 20), ("either", 1 << 20), pytest.param("out", 0, marks=pytest.mark.slow)],
+    [("out", 1 << 20), ("either", 1 << 20), ("out", 0)],
 )
 def test_a_program_that_reads_one_end(direction, most_bytes, monkeypatch):
-    monkeypatch.setattr("sqlgraph.engines.spark.adjacency._MOST_BYTES_IN_A_LIST", most_bytes)
+    monkeypatch.setattr("sqlgraph.engines.spark.adjacency.MOST_BYTES_IN_A_LIST", most_bytes)
     model = multigraph(5, size=20, density=1)
     total, active = {id: id % 5 for id in model.ids}, set(model.ids)
     for _ in range(3):
@@ -245,8 +263,8 @@ def test_a_program_that_reads_one_end(direction, most_bytes, monkeypatch):
     assert by_id(result) == total
 
 
-@pytest.mark.slow
-@pytest.mark.gives_way
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 def test_each_edge_keeps_its_spelling_of_a_collated_id():
     edges = table("src string, dst string", [("A", "x"), ("a", "y")])
     g = sg.Graph.from_edges(

@@ -9,8 +9,6 @@ from pytest import approx  # noqa: PT013
 import sqlgraph as sg
 from tests.support import multigraph, table
 
-pytestmark = pytest.mark.embedded
-
 # For each kind of state: first values, ways to combine two values, and aggregates. Some of them fail.
 KINDS = {
     "whole": (
@@ -112,7 +110,7 @@ def outcome(g, arguments):
     return {"steps": steps, "types": result.dtypes, "rows": rows, "warnings": len(warned)}
 
 
-def check(seed, choices):
+def check(seed, trial):
     """Gives whether the embedded engine itself answered."""
     dice = random.Random(seed)
     model, arguments = multigraph(seed, dice.random() < 0.3, size=12, density=1.5), program(dice)
@@ -120,22 +118,22 @@ def check(seed, choices):
     rows = [(id, dice.randint(0, 3), dice.choice(["", "ab", "Ü", None])) for id in model.listed]
     g = sg.Graph(table(f"id {kind}, n int, name string", rows), model.graph().edges, default={"n": 1})
     expected = outcome(g.with_options(engine="sql"), arguments)
-    choices.clear()
+    trial.choices.clear()
     found = outcome(g, arguments)
     for id, (count, value) in expected.get("rows", {}).items():
         if isinstance(value, float):
             expected["rows"][id] = count, approx(value, rel=1e-9, nan_ok=True)
     assert found == expected, arguments
-    return [engine for engine, _ in choices] == ["embedded"] and "error" not in found
+    return [engine for engine, _ in trial.choices] == ["embedded"] and "error" not in found
 
 
-def test_a_few(choices):
-    assert any([check(seed, choices) for seed in range(2)])  # noqa: C419 - Each must be checked.
+def test_a_few(trial):
+    assert any([check(seed, trial) for seed in range(2)])  # noqa: C419 - Each must be checked.
 
 
-@pytest.mark.slow
+@pytest.mark.wide
 @pytest.mark.parametrize("ansi", ["true", "false"])
-def test_more(ansi, choices, configure):
+def test_more(ansi, trial, configure):
     configure("spark.sql.ansi.enabled", ansi)
     seeds = range(10, 20) if ansi == "true" else range(30, 34)
-    assert sum(check(seed, choices) for seed in seeds) >= len(seeds) / 2
+    assert sum(check(seed, trial) for seed in seeds) >= len(seeds) / 2

@@ -11,8 +11,6 @@ import pytest
 
 import sqlgraph as sg
 
-pytestmark = [pytest.mark.slow, pytest.mark.classic]
-
 PROGRAMS = sorted(Path(__file__).parent.glob("programs/*/*.py"))
 
 

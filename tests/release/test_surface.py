@@ -131,4 +131,5 @@ def test_a_break_in_the_code_is_found_on_every_surface(today, monkeypatch):
         "sqlgraph k_core: output had the default 'core', and has 'shell'",
         "sqlgraph.Graph reverse: is gone",
         "sqlgraph.graphframes.GraphFrame ID: was constant 'id', and is constant 'key'",
+        "sqlgraph.graphframes.graphframe.GraphFrame ID: was constant 'id', and is constant 'key'",
     ]

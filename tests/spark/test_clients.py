@@ -2,11 +2,6 @@
 
 import gc
 import re
-import subprocess
-import sys
-import threading
-import time
-from queue import SimpleQueue
 
 import networkx as nx
 import pytest
@@ -15,11 +10,11 @@ from pyspark.sql import functions as F
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
 from sqlgraph.graphframes.lib import AggregateMessages, Pregel
-from sqlgraph.spark import internals
-from tests.platforms import SERVED, SERVER_LOG
+from tests.platforms import CONNECT, SERVER_LOG
 from tests.support import bag, by_id, chain, graph, in_id_order, rows, spread
+from tests.waiting import wait_until
 
-pytestmark = [pytest.mark.client, pytest.mark.connect]
+pytestmark = pytest.mark.sample("connect-cluster", "restricted-no-local", "old-client", "thin-client")
 
 EDGES = [(1, 2, 3.0), (1, 3, 1.0), (3, 2, 1.0)]
 
@@ -46,7 +41,7 @@ def test_a_large_result(spark):
     )
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("embedded")
 def test_the_graphframes_layer():
     g = graph(EDGES)
     frame = GraphFrame(g.vertices, g.edges).filterEdges(F.col("weight") < 2)
@@ -83,27 +78,16 @@ def test_no_view_outlives_its_result(spark):
     assert views() <= before
 
 
-@pytest.fixture
-def new_session(spark):
-    """One that sqlgraph has not probed yet."""
-    session = spark.builder.remote(spark.conf.get("sqlgraph.test.address")).create()
-    yield session
-    sg.cleanup()
-    session.stop()
-
-
-@pytest.mark.only_on(*SERVED)
-@pytest.mark.embedded
+@pytest.mark.only_on(*CONNECT)
 def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, tmp_path):
+    log = spark_folder / SERVER_LOG
+
     def logged_until_an_error(key):
         """The server's log has only errors. One that is made on purpose shows how far it has been written."""
         with pytest.raises(Exception, match=key):
             new_session.conf.get(key)
-        for _ in range(100):
-            if key in (text := (spark_folder / SERVER_LOG).read_text()):
-                return text
-            time.sleep(0.1)
-        pytest.fail("The server logs no errors.")
+        wait_until(lambda: key in log.read_text())
+        return log.read_text()
 
     # When busy, Spark logs an error of its own if a finished query is released before its sender ends.
     new_session.client.disable_reattachable_execute()
@@ -124,35 +108,3 @@ def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, 
     assert [line.partition(".")[0] for line in messages] == ["Spark Connect RPC error during: config"], (
         between
     )
-
-
-@pytest.mark.spark_free
-def test_import_needs_no_py4j():
-    """pyspark-client comes without it. The full PySpark imports it itself, so that goes first."""
-    program = (
-        "import sys, pyspark.sql, pyspark.sql.pandas.types, pyspark.cloudpickle\n"
-        "sys.modules.update({name: None for name in sys.modules if name.startswith('py4j')})\n"
-        "import sqlgraph, sqlgraph.graphframes"
-    )
-    subprocess.run([sys.executable, "-c", program], check=True)
-
-
-@pytest.mark.connect
-@pytest.mark.only_on("connect")
-def test_a_dropped_checkpoint_is_released_but_never_by_the_collectors_thread(spark, monkeypatch):
-    from pyspark.sql.connect.plan import RemoveRemoteCachedRelation
-
-    usual, threads = RemoveRemoteCachedRelation.command, SimpleQueue()
-    df = internals.local_checkpoint(spark.range(1))
-    relation = df._plan._relation_id
-
-    def command(removal, session):
-        if removal._relation._relation_id == relation:
-            threads.put(threading.current_thread().name)
-        return usual(removal, session)
-
-    monkeypatch.setattr(RemoveRemoteCachedRelation, "command", command)
-    assert df.count() == 1
-    del df
-    gc.collect()
-    assert threads.get(timeout=60) == "sqlgraph-release"

@@ -8,12 +8,9 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from sqlgraph.spark import capabilities
 from sqlgraph.spark.failures import SPARK_ERRORS
 from tests.platforms import CLUSTER_MAX_RESULT_MB, CLUSTERS
 from tests.support import by_id, chain, graph, in_id_order, spread
-
-pytestmark = pytest.mark.everywhere
 
 
 def executors():
@@ -25,6 +22,7 @@ def executors():
     return found
 
 
+@pytest.mark.sample
 @pytest.mark.only_on("cluster")
 def test_there_are_two_executors_and_they_lack_sqlgraph(spark):
     probe = spark.sparkContext.parallelize(["sqlgraph.kernels", "scipy.sparse"], 2).map(
@@ -61,6 +59,7 @@ def test_an_executor_is_killed(tmp_path, compute, reliable):
     assert killed
 
 
+@pytest.mark.sample("connect-cluster")
 @pytest.mark.only_on(*CLUSTERS)
 def test_all_executors_are_lost_after_a_run(spark, tmp_path):
     shuffled = spark.range(100).selectExpr("id AS src", "id + 1 AS dst").repartition(3).repartition(4, "dst")
@@ -89,17 +88,16 @@ def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, capl
     assert "more than spark.driver.maxResultSize" in caplog.text
 
 
+@pytest.mark.sample("restricted-no-local")
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.only_on("restricted", "restricted-no-local")
-def test_with_no_tables_either(spark, each_engine, request, monkeypatch, tmp_path):
+def test_with_no_tables_either(new_session, engine, request, monkeypatch, tmp_path):
     def refuse(*arguments):
         raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")
 
-    monkeypatch.setattr(type(spark.range(0).write), "saveAsTable", refuse)
-    monkeypatch.setattr(
-        capabilities, "can_write_tables", capabilities._probe(capabilities.can_write_tables.__wrapped__)
-    )
-    g = graph(chain(2))
-    if request.config.getoption("platform") == "restricted-no-local" and each_engine == "spark":
+    monkeypatch.setattr(type(new_session.range(0).write), "saveAsTable", refuse)
+    g = sg.Graph.from_edges(new_session.createDataFrame([(0, 1)], "src long, dst long"))
+    if request.config.getoption("platform") == "restricted-no-local" and engine == "sql":
         with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
             spread(g)
         g = g.with_options(checkpoint_dir=tmp_path)

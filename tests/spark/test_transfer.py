@@ -14,7 +14,7 @@ import sqlgraph as sg
 from tests.platforms import CLUSTER_MAX_TASK_MB, CLUSTERS
 from tests.support import plan
 
-pytestmark = pytest.mark.everywhere
+pytestmark = pytest.mark.sample
 
 NOON = dt.datetime(2020, 1, 2, 12, tzinfo=dt.timezone.utc)
 LAYOUTS = {
@@ -32,6 +32,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.sample("oldest", "old-client", size=20_000)
 @pytest.mark.parametrize("size", [1, 20_000])
 def test_every_layout_of_arrow_keeps_its_values(size):
     columns = {name: pa.array([value] * size, kind) for name, (kind, value, _) in LAYOUTS.items()}
@@ -40,12 +41,13 @@ def test_every_layout_of_arrow_keeps_its_values(size):
     assert edges.agg(*right).first().asDict() == dict.fromkeys(LAYOUTS, size)
 
 
+@pytest.mark.sample("oldest")
 def test_a_pandas_timedelta():
     g = sg.Graph.from_edges(pd.DataFrame({"src": [1], "dst": [2], "wait": pd.to_timedelta([90], unit="s")}))
     assert g.edges.first().wait == dt.timedelta(seconds=90)
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_no_row_carries_a_copy_of_the_others(spark):
     """Outside generated code, as before a Python UDF, Spark copies all that a generator passes on."""
     ends = np.arange(20_000)
@@ -68,11 +70,12 @@ def test_the_local_engine_makes_no_python_object_for_an_edge(spark):
     assert peak < 150 * size
 
 
+@pytest.mark.sample("connect-cluster")
 @pytest.mark.only_on(*CLUSTERS)
-@pytest.mark.parametrize("engine", ["auto", "sql"])
-def test_rows_that_are_too_many_for_a_task(engine):
+@pytest.mark.parametrize("option", ["auto", "sql"])
+def test_rows_that_are_too_many_for_a_task(option):
     size = 3 * (CLUSTER_MAX_TASK_MB << 20) // 80
     ids = pa.array([f"{id:036}" for id in range(2 * size)])
-    g = sg.Graph.from_edges(pa.table({"src": ids[:size], "dst": ids[size:]})).with_options(engine=engine)
+    g = sg.Graph.from_edges(pa.table({"src": ids[:size], "dst": ids[size:]})).with_options(engine=option)
     found = sg.connected_components(g).agg(F.count("*"), F.count_distinct("component"))
     assert found.collect() == [(2 * size, size)]

@@ -1,5 +1,6 @@
 """Streams, interrupts, passing failures and executors that come and go."""
 
+import gc
 import threading
 
 import pytest
@@ -8,11 +9,14 @@ from pyspark.sql import SparkSession
 
 import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
+from sqlgraph.spark import internals
+from tests.platforms import CLASSIC
 from tests.support import by_id, chain, graph, table
+from tests.waiting import wait_until
 
 
-@pytest.mark.classic
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest")
+@pytest.mark.only_on(*CLASSIC)
 def test_a_batch_of_a_stream_joins_static_tables(spark, tmp_path):
     table("src bigint, dst bigint", [(2, 3)]).write.parquet(str(tmp_path / "new"))
     vertices = table("id bigint, name string", [(2, "Bo"), (3, "Cy")])
@@ -33,7 +37,7 @@ def test_a_batch_of_a_stream_joins_static_tables(spark, tmp_path):
     assert SparkSession.active() is spark
 
 
-@pytest.mark.connect
+@pytest.mark.engines("sql")
 def test_an_interrupt_stops_a_loop(spark):
     started, ended = threading.Event(), threading.Event()
 
@@ -44,23 +48,21 @@ def test_an_interrupt_stops_a_loop(spark):
 
     thread = threading.Thread(target=interrupt)
     thread.start()
-    slow = {"m": "msg + length(reflect('java.lang.Thread', 'sleep', 200L))"}
-    program = {"agg": "max(msg)", "update": slow, "update_all": True, "iterations": 8}
+    endless = {"agg": "max(msg)", "update": {"m": "msg"}, "update_all": True, "iterations": 10**9}
     try:
         with pytest.raises(sg.SqlGraphError, match=r"(?i)cancel|interrupt"):
-            graph(chain(2)).pregel({"m": "0"}, "1", **program, on_superstep=lambda _: started.set())
+            graph(chain(2)).pregel({"m": "0"}, "1", **endless, on_superstep=lambda _: started.set())
     finally:
         started.set()
         ended.set()
         thread.join()
 
 
-@pytest.mark.classic
-def test_a_probe_that_fails_for_a_passing_reason_is_asked_again(spark, monkeypatch):
+def test_a_probe_that_fails_for_a_passing_reason_is_asked_again(new_session, monkeypatch):
     def fail(*arguments, **keywords):
         raise PySparkException("The connection was reset.")
 
-    edges = spark.newSession().sql("SELECT 1 AS src, 2 AS dst")
+    edges = new_session.sql("SELECT 1 AS src, 2 AS dst")
     g = sg.Graph.from_edges(edges).with_options(checkpoint="local")
     with monkeypatch.context() as patch:
         patch.setattr(type(edges), "localCheckpoint", fail)
@@ -69,11 +71,11 @@ def test_a_probe_that_fails_for_a_passing_reason_is_asked_again(spark, monkeypat
     assert by_id(sg.connected_components(g)) == {1: 1, 2: 1}
 
 
-@pytest.mark.classic
+@pytest.mark.wide(key="spark.decommission.enabled")
 @pytest.mark.parametrize("key", ["spark.dynamicAllocation.enabled", "spark.decommission.enabled"])
-def test_one_warning_where_executors_come_and_go(spark, monkeypatch, caplog, tmp_path, key):
-    session, real = spark.newSession(), type(spark.conf).get
-    monkeypatch.setattr(type(spark.conf), "get", lambda c, k, *d: "true" if k == key else real(c, k, *d))
+def test_one_warning_where_executors_come_and_go(new_session, monkeypatch, caplog, tmp_path, key):
+    session, real = new_session, type(new_session.conf).get
+    monkeypatch.setattr(type(session.conf), "get", lambda c, k, *d: "true" if k == key else real(c, k, *d))
     g = sg.Graph.from_edges(session.sql("SELECT 1 AS src, 2 AS dst"))
     sg.triangle_count(g)  # What the client computes is not kept on executors.
     g = g.with_options(engine="sql")
@@ -83,3 +85,23 @@ def test_one_warning_where_executors_come_and_go(spark, monkeypatch, caplog, tmp
     sg.triangle_count(g)
     assert ["checkpoint_dir" in message for message in caplog.messages] == [True]
     sg.cleanup()
+
+
+@pytest.mark.only_on("connect")
+def test_a_dropped_checkpoint_is_released_but_never_by_the_collectors_thread(spark, monkeypatch):
+    from pyspark.sql.connect.plan import RemoveRemoteCachedRelation
+
+    usual, threads = RemoveRemoteCachedRelation.command, []
+    df = internals.local_checkpoint(spark.range(1))
+    relation = df._plan._relation_id
+
+    def command(removal, session):
+        if removal._relation._relation_id == relation:
+            threads.append(threading.current_thread().name)
+        return usual(removal, session)
+
+    monkeypatch.setattr(RemoveRemoteCachedRelation, "command", command)
+    assert df.count() == 1
+    del df
+    gc.collect()
+    assert wait_until(lambda: threads) == ["sqlgraph-release"]

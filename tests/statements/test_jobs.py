@@ -5,8 +5,6 @@ import pytest
 import sqlgraph as sg
 from tests.support import bag, rows, spark_work, table
 
-pytestmark = pytest.mark.connect
-
 
 @pytest.fixture(scope="module", autouse=True)
 def _staff(spark):
@@ -54,9 +52,8 @@ def test_sources_may_still_be_a_variable(spark):
     spark.sql("DROP TEMPORARY VARIABLE few")
 
 
-@pytest.mark.classic
-def test_explain_starts_no_job(spark):
-    with spark_work(spark) as work:
+def test_explain_starts_no_job():
+    with spark_work() as work:
         plan = sg.sql(
             "EXPLAIN SELECT * FROM stable_ids(connected_components(neighborhood(:g, :ids, 1)), NULL)",
             {"g": sg.link_records("staff", "email", "n"), "ids": [1]},

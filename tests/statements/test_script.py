@@ -6,6 +6,7 @@ import pytest
 from pyspark.errors import PySparkException
 
 import sqlgraph as sg
+from tests.platforms import ADDRESS
 from tests.support import by_id, rows, table
 
 pytestmark = pytest.mark.skipif(
@@ -42,14 +43,13 @@ def test_a_program_gives_what_pregel_gives(spark, social):
     assert rows(spark.table("answer")) == rows(expected)
 
 
-@pytest.mark.classic
 @pytest.mark.parametrize(
     "arguments",
     [
         {"iterations": 2, "weight": "score * 2", "sources": [3, 7]},
-        pytest.param({"tol": 0.3}, marks=pytest.mark.slow),
-        pytest.param({"variant": "graphx", "iterations": 2}, marks=pytest.mark.slow),
-        pytest.param({"variant": "graphx", "tol": 0.12}, marks=pytest.mark.slow),
+        pytest.param({"tol": 0.3}, marks=pytest.mark.wide),
+        pytest.param({"variant": "graphx", "iterations": 2}, marks=pytest.mark.wide),
+        pytest.param({"variant": "graphx", "tol": 0.12}, marks=pytest.mark.wide),
     ],
 )
 def test_pagerank(spark, social, arguments):
@@ -57,7 +57,6 @@ def test_pagerank(spark, social, arguments):
     assert by_id(spark.table("answer")) == pytest.approx(by_id(sg.pagerank(social, **arguments)), rel=1e-9)
 
 
-@pytest.mark.classic
 def test_a_cap_is_reported_and_a_table_is_replaced_only_on_request(spark, social):
     spark.sql("CREATE TABLE answer USING parquet AS SELECT 'mine'")
     arguments = {"result": "answer", "max_iter": 1}
@@ -106,24 +105,26 @@ def test_bad_arguments(social, program, arguments, message):
         sg.render_pregel(social, program, result="answer", **arguments)
 
 
-@pytest.mark.classic
-@pytest.mark.slow
-def test_a_script_needs_no_sqlgraph(social, tmp_path):
+@pytest.mark.only_on("connect")
+def test_a_script_needs_no_sqlgraph(spark, social, tmp_path):
     (tmp_path / "script.sql").write_text(sg.render_pregel(social, result="answer", **PROGRAM))
     for name in ("people", "knows"):
-        social.edges.sparkSession.table(name).write.parquet(str(tmp_path / name))
+        spark.table(name).write.parquet(str(tmp_path / name))
     code = """
-import sys
+import os, sys
 sys.modules["sqlgraph"] = None
 from pyspark.sql import SparkSession
-settings = {"spark.driver.host": "127.0.0.1", "spark.ui.enabled": False, "spark.sql.shuffle.partitions": 2}
-spark = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+spark = SparkSession.builder.remote(sys.argv[1]).getOrCreate()
 for name in ("people", "knows"):
-    spark.read.parquet(name).createTempView(name)
+    spark.read.parquet(f"{os.getcwd()}/{name}").createTempView(name)
 spark.sql(open("script.sql").read())
 print(spark.table("answer").orderBy("id").collect())
 """
     done = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
+        [sys.executable, "-c", code, spark.conf.get(ADDRESS)],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=True,
     )
     assert done.stdout.splitlines()[-1] == str(social.pregel(**PROGRAM).orderBy("id").collect())

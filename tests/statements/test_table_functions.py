@@ -42,8 +42,8 @@ SAME_AS_PYTHON = {
 }
 
 
+@pytest.mark.sample
 @pytest.mark.parametrize("text", SAME_AS_PYTHON, ids=range(len(SAME_AS_PYTHON)))
-@pytest.mark.everywhere
 def test_matches_the_python_api(social, text):
     found, expected = sg.sql(text, {"n": 2}), SAME_AS_PYTHON[text](social)
     assert rows(found) == rows(expected)
@@ -90,7 +90,7 @@ def test_functions_stand_wherever_a_table_can(social, text, expected):
     assert rows(sg.sql(text, {"age": 25})) == bag(expected)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", "old-client")
 def test_several_statements_write_tables_and_views(spark, social):
     last = sg.sql(
         """
@@ -161,9 +161,8 @@ def test_the_sql_shown_for_messages_gives_their_result(spark, social):
     assert by_id(spark.sql(text)) == {1: 60, 2: 80, 9: 20}
 
 
-@pytest.mark.classic
-def test_a_mistake_is_found_before_any_algorithm_runs(spark, social):
-    with spark_work(spark) as work, pytest.raises(sg.SqlGraphError, match=r"rnak.*pagerank"):
+def test_a_mistake_is_found_before_any_algorithm_runs(social):
+    with spark_work() as work, pytest.raises(sg.SqlGraphError, match=r"rnak.*pagerank"):
         sg.sql("SELECT rnak FROM pagerank(social, iterations => 3)")
     assert work.jobs == 0
 

@@ -54,7 +54,7 @@ def test_validation_finds_each_error():
     )
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_dataframes_and_defaults(spark):
     edges = pd.DataFrame({"src": [1], "dst": [2]})
     expected = bag([(1, 2, 1), (2, 1, 1)])

@@ -1,5 +1,4 @@
 import gc
-import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -10,9 +9,9 @@ import sqlgraph as sg
 from sqlgraph.options import Options
 from sqlgraph.spark import capabilities
 from sqlgraph.storage.workspace import Workspace
+from tests.platforms import CLASSIC
 from tests.support import by_id, chain, graph, in_id_order, looped, spread, stored_rdds
-
-pytestmark = pytest.mark.usefixtures("no_duckdb")
+from tests.waiting import wait_until
 
 
 def our_tables(spark):
@@ -33,6 +32,7 @@ def refuse(monkeypatch):
     return without
 
 
+@pytest.mark.engines("sql")
 def test_files_are_few_while_running_and_gone_after_cleanup(tmp_path):
     folder, counts = tmp_path / "odd [name] *", []
     folder.mkdir()
@@ -49,6 +49,7 @@ def test_files_are_few_while_running_and_gone_after_cleanup(tmp_path):
     assert [path.name for path in folder.iterdir()] == ["mine.txt"]
 
 
+@pytest.mark.engines("sql")
 def test_tables_are_dropped_by_cleanup(spark):
     assert in_id_order(spread(graph(chain(2), checkpoint="table")), "m.") == [0, 0]
     assert len(our_tables(spark)) == 1
@@ -56,6 +57,7 @@ def test_tables_are_dropped_by_cleanup(spark):
     assert our_tables(spark) == []
 
 
+@pytest.mark.engines("sql")
 def test_a_failing_expression_leaves_no_files(tmp_path):
     with pytest.raises(sg.SqlGraphError, match="boom") as caught:
         spread(graph(chain(3), checkpoint_dir=tmp_path), "if(id = 2 AND msg = 0, raise_error('boom'), msg)")
@@ -64,12 +66,14 @@ def test_a_failing_expression_leaves_no_files(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.engines("sql")
 def test_a_folder_that_cannot_be_written(tmp_path):
     (tmp_path / "file").write_text("")
     with pytest.raises(sg.SqlGraphError, match="checkpoint_dir"):
         spread(graph(chain(2), checkpoint_dir=tmp_path / "file"))
 
 
+@pytest.mark.engines("sql")
 @pytest.mark.parametrize("compute", [spread, sg.connected_components])
 def test_a_lost_file_is_an_error(tmp_path, compute):
     def delete_newest(step):
@@ -82,7 +86,8 @@ def test_a_lost_file_is_an_error(tmp_path, compute):
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql")
 @pytest.mark.parametrize(
     ("refused", "checkpoint", "tables"),
     [
@@ -98,7 +103,7 @@ def test_falls_back_on_what_the_platform_allows(spark, refuse, refused, checkpoi
     assert our_tables(spark) == []
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize("refused", [[], ["can_replan"], ["can_replan", "can_persist"]])
 def test_size_estimates_do_not_grow_in_a_loop(spark, refuse, refused):
     refuse(*refused)
@@ -112,7 +117,8 @@ def test_size_estimates_do_not_grow_in_a_loop(spark, refuse, refused):
     assert estimates[-1] <= estimates[0]
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql")
 def test_ctrl_c_releases_working_data(spark):
     def interrupt(step):
         raise KeyboardInterrupt
@@ -123,28 +129,28 @@ def test_ctrl_c_releases_working_data(spark):
     assert stored_rdds(spark) <= before
 
 
-@pytest.mark.classic
-@pytest.mark.parametrize("times", [2, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.only_on("classic")
+@pytest.mark.parametrize("times", [2, pytest.param(50, marks=pytest.mark.wide)])
 def test_repeated_runs_leak_nothing_and_leave_the_session_alone(spark, times):
     edges = graph(chain(3)).edges.cache()
     edges.count()
     settings, before = spark.sql("SET").collect(), stored_rdds(spark)
     for run in range(times):
         sg.pagerank(sg.Graph.from_edges(edges).with_options(engine=["sql", "local"][run % 2]), iterations=1)
-    for _ in range(100):
+
+    def is_released():
         gc.collect()
         spark._jvm.System.gc()
-        if stored_rdds(spark) <= before:
-            break
-        time.sleep(0.2)
-    assert stored_rdds(spark) <= before
+        return stored_rdds(spark) <= before
+
+    wait_until(is_released)
     assert edges.storageLevel.useMemory
     assert (spark.sql("SET").collect(), spark.sparkContext.getCheckpointDir()) == (settings, None)
     assert our_tables(spark) == []
     edges.unpersist()
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted")
 def test_threads_share_a_session_and_a_graph():
     g = graph(chain(3), engine="sql")
     work = [sg.connected_components, lambda g: sg.pagerank(g, damping=0, iterations=1), sg.k_core]
@@ -170,8 +176,9 @@ def test_auto_logs_its_choice(caplog, options, choice):
     assert choice in caplog.text
 
 
-@pytest.mark.classic
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest", checkpoint_every=3)
+@pytest.mark.only_on(*CLASSIC)
+@pytest.mark.sample
 @pytest.mark.parametrize("checkpoint_every", [1, 3])
 def test_tasks_do_not_grow_from_step_to_step(spark, checkpoint_every):
     serialize, sizes = spark._jvm.org.apache.commons.lang3.SerializationUtils.serialize, []

@@ -6,20 +6,31 @@ import signal
 import subprocess
 import sys
 
-import psutil
 import pytest
 
 from tests.platforms import QUICK_JVM
+from tests.waiting import wait_until
 
-pytestmark = [pytest.mark.spark_free, pytest.mark.slow]
+pytestmark = pytest.mark.only_on("classic")
 
-LENGTH = 8
+LENGTH = 4
 ENVIRONMENT = os.environ | {"SPARK_SUBMIT_OPTS": QUICK_JVM}
 
+KILLED_AFTER_SUPERSTEP_3 = """
+import logging, os, signal, sys
+from sqlgraph.cli import main
 
-def cli(folder, *flags, prefix=()):
+def kill(record):
+    return "superstep 3:" not in record.getMessage() or os.killpg(0, signal.SIGKILL)
+
+logging.getLogger("sqlgraph").addFilter(kill)
+main(sys.argv[1:])
+"""
+
+
+def cli(folder, *flags, prefix=(), program=("-m", "sqlgraph")):
     return subprocess.Popen(
-        [*prefix, sys.executable, "-m", "sqlgraph", *flags],
+        [*prefix, sys.executable, *program, *flags],
         cwd=folder,
         env=ENVIRONMENT,
         stdout=subprocess.PIPE,
@@ -29,24 +40,28 @@ def cli(folder, *flags, prefix=()):
     )
 
 
-def distances(folder, *flags):
-    (folder / "chain.txt").write_text("".join(f"{id} {id + 1}\n" for id in range(LENGTH)))
+def distances(folder, *flags, length=LENGTH, **how):
+    (folder / "chain.txt").write_text("".join(f"{id} {id + 1}\n" for id in range(length)))
     (folder / "work").mkdir(exist_ok=True)
     (folder / "work" / "mine.txt").write_text("keep")
     return cli(
-        folder, "shortest-paths", "chain.txt", "--sources", "0", "--checkpoint-dir", "work", "-v", *flags
+        folder,
+        "shortest-paths",
+        "chain.txt",
+        "--sources",
+        "0",
+        "--checkpoint-dir",
+        "work",
+        "-v",
+        *flags,
+        **how,
     )
 
 
-def wait_for(process, text):
-    assert any(text in line for line in process.stderr)
-
-
 def test_the_driver_is_killed_and_a_second_run_continues(tmp_path):
-    with distances(tmp_path, "--resume", "job") as first:
-        wait_for(first, "superstep 3:")
-        for process in (*psutil.Process(first.pid).children(recursive=True), first):
-            process.kill()
+    first = distances(tmp_path, "--resume", "job", program=["-c", KILLED_AFTER_SUPERSTEP_3])
+    _, log = first.communicate()
+    assert first.returncode == -signal.SIGKILL, log
     out, log = distances(tmp_path, "--resume", "job").communicate()
     assert out.split()[1:] == [f"{id},0,{id}" for id in range(LENGTH + 1)]
     assert "resumes after superstep" in log
@@ -55,10 +70,10 @@ def test_the_driver_is_killed_and_a_second_run_continues(tmp_path):
 
 
 def test_ctrl_c_leaves_nothing(tmp_path):
-    process = distances(tmp_path, "--engine", "sql", "-o", "work/out.csv")
-    wait_for(process, "superstep 2:")
-    while not list(tmp_path.glob("work/*/_temporary")):  # Spark is then in the middle of a write.
-        assert process.poll() is None
+    process = distances(tmp_path, "--engine", "sql", "-o", "work/out.csv", length=10_000)
+    assert any("superstep 2:" in line for line in process.stderr)
+    # Spark is then in the middle of a write.
+    wait_until(lambda: any(tmp_path.glob("work/*/_temporary")) or process.poll() is not None)
     os.killpg(process.pid, signal.SIGINT)
     _, log = process.communicate()
     assert (process.returncode, log.splitlines()[-1:]) == (130, ["sqlgraph: error: Interrupted."]), log

@@ -4,9 +4,8 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
+from tests.platforms import CONNECT
 from tests.support import by_id, chain, graph
-
-pytestmark = pytest.mark.connect
 
 SIZE = 60
 # Unlike rand(), these differ from one query to the next on every platform.
@@ -65,7 +64,8 @@ def test_columns_that_are_bound_to_a_source_that_may_change(spark):
     assert by_id(sg.shortest_paths(g.reverse(), [1], edges.w)) == {1: 0, 0: 3}
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
 def test_a_search_reads_the_vertices_once(spark):
     vertices = spark.range(SIZE).selectExpr("id", f"{DRAWS['random']} AS kept")
     paths = sg.Graph(vertices, ring(spark)).match("(a)(->(b WHERE b.kept)){1}(c)", "c.kept")
@@ -97,8 +97,9 @@ def test_until_reads_the_rows_that_are_kept():
         assert set(by_id(coins).values()) == {1}
 
 
-@pytest.mark.only_on("connect", "remote")
-@pytest.mark.everywhere
+@pytest.mark.sample("old-client", listed=True)
+@pytest.mark.sample
+@pytest.mark.only_on(*CONNECT)
 @pytest.mark.parametrize("listed", [False, True])
 def test_a_view_whose_type_changes(spark, listed):
     spark.sql("CREATE OR REPLACE TEMP VIEW shifting AS SELECT 1 AS src, 2 AS dst")

@@ -8,8 +8,6 @@ import pytest
 import sqlgraph as sg
 from tests.support import by_id, graph, spread
 
-pytestmark = pytest.mark.embedded  # Only for the expected answers: a run that can resume is Spark's.
-
 # Saved checkpoints depend on these edges and programs: add to them, but change none.
 EDGES = [(0, 5), (5, 2), (2, 6), (6, 1), (1, 4), (4, 1), (4, 3)]
 PROGRAMS = {
@@ -53,26 +51,19 @@ def saved(tmp_path):
     return shutil.copytree(FORMAT_1 / "sqlgraph_job_pregel", tmp_path / "sqlgraph_job_pregel")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(n, marks=pytest.mark.everywhere if n == "pagerank" else pytest.mark.slow)
-        for n in PROGRAMS
-    ],
-)
+@pytest.mark.sample("restricted", "cluster", name="pagerank")
+@pytest.mark.parametrize("name", PROGRAMS)
 def test_a_run_continues_from_this_releases_checkpoint(tmp_path, name):
     interrupt(tmp_path, name)
     check_that_it_continues(tmp_path, name)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_run_continues_from_format_1(tmp_path, name):
     shutil.copytree(FORMAT_1 / f"sqlgraph_job_{name}", tmp_path / f"sqlgraph_job_{name}")
     check_that_it_continues(tmp_path, name)
 
 
-@pytest.mark.slow
 def test_components_are_saved_whatever_checkpoint_every_is(tmp_path):
     interrupt(tmp_path, "connected_components", checkpoint_every=5)
     check_that_it_continues(tmp_path, "connected_components")

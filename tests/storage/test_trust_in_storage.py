@@ -7,10 +7,8 @@ from urllib.parse import urlparse
 import pytest
 
 import sqlgraph as sg
-from tests.platforms import CLUSTERS
+from tests.platforms import CLUSTERS, CONNECT
 from tests.support import chain, graph, in_id_order
-
-pytestmark = pytest.mark.connect
 
 OWN_FOLDER = "/proc/self/cwd"
 
@@ -29,7 +27,7 @@ def far_folder(configure, tmp_path):
     return f"viewfs://{mount}/work"
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("connect-cluster")
 @pytest.mark.only_on(*CLUSTERS)
 @pytest.mark.parametrize("resume", [None, "job"])
 def test_a_folder_that_is_another_one_for_each_process(resume):
@@ -38,7 +36,7 @@ def test_a_folder_that_is_another_one_for_each_process(resume):
         sg.connected_components(g)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("connect-cluster")
 @pytest.mark.only_on(*CLUSTERS)
 def test_a_schema_that_is_another_one_for_each_process(spark):
     spark.sql(f"CREATE SCHEMA unshared LOCATION 'file:{OWN_FOLDER}/unshared'")
@@ -52,7 +50,7 @@ def test_a_schema_that_is_another_one_for_each_process(spark):
         spark.sql("DROP SCHEMA unshared CASCADE")
 
 
-@pytest.mark.only_on("connect", "remote")
+@pytest.mark.only_on(*CONNECT)
 def test_a_cache_whose_files_were_cleaned_up(far_folder):
     g = graph(chain(3), checkpoint_dir=far_folder).cache()
     edges = g.edges
@@ -64,7 +62,7 @@ def test_a_cache_whose_files_were_cleaned_up(far_folder):
     assert g.unpersist().num_edges() == 2
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize("checkpoint", ["files", "table"])
 def test_a_cache_on_classic_spark_outlasts_its_files(checkpoint):
     g = sg.Graph.from_edges(graph(chain(3)).edges.limit(2)).with_options(checkpoint=checkpoint).cache()

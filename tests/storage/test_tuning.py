@@ -10,12 +10,13 @@ import sqlgraph as sg
 from sqlgraph.options import Options
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage.workspace import Workspace
+from tests.platforms import CLASSIC
 from tests.support import by_id, graph, stored_rdds
 
-pytestmark = pytest.mark.classic
+pytestmark = pytest.mark.only_on(*CLASSIC)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_checkpoint_joins_itself_and_its_size_estimate_does_not_grow(spark):
     with Workspace(spark, Options(partitions=2), "loop") as work:
         work.planner.tune(1000)
@@ -46,7 +47,7 @@ def test_a_local_result_outlives_the_numbers_of_its_ids(configure):
     }
 
 
-@pytest.mark.usefixtures("no_duckdb")
+@pytest.mark.engines("sql")
 def test_a_changed_setting_reaches_the_next_run(configure):
     def run():
         update = {"n": "map_values(map(id, 1, id, msg))[0]"}
@@ -59,7 +60,7 @@ def test_a_changed_setting_reaches_the_next_run(configure):
         run()
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest")
 def test_a_lost_snapshot_is_an_error_and_never_read_anew(spark):
     before = stored_rdds(spark)
     with pytest.raises(sg.SqlGraphError, match="checkpoint_dir"), Workspace(spark, Options(), "run") as work:  # noqa: PT012

@@ -23,7 +23,7 @@ ODD_NAMES = [
 ]
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_triplets_of_the_graphx_example():
     triplets = academics().triplets
     assert triplets.dtypes == [
@@ -48,7 +48,7 @@ def test_tables_are_plain_dataframes():
     assert g.edges.where("src > dst").count() == 1
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_a_missing_endpoint_takes_the_defaults():
     g = academics([(5, 0, "colleague")], default={"name": "John Doe", "job": "Missing"})
     vertices, triplets = g.vertices.collect(), g.triplets.collect()
@@ -71,7 +71,7 @@ def test_from_edges_with_other_key_names_and_defaults():
     assert rows(g.vertices) == bag([(1, 1.5), (2, 1.5)])
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_every_kind_of_table(spark):
     columns = {"src": [1, 2], "dst": [2, 3]}
     table("src bigint, dst bigint", [(1, 2), (2, 3)]).createOrReplaceTempView("some_edges")
@@ -84,7 +84,7 @@ def test_every_kind_of_table(spark):
         assert rows(sg.Graph.from_edges(edges).edges) == bag([(1, 2), (2, 3)])
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_many_rows_from_the_client_keep_their_values_and_nulls():
     ids = range(30_000)
     names = [None if id % 7 == 0 else f"n{id}" for id in ids]
@@ -92,7 +92,7 @@ def test_many_rows_from_the_client_keep_their_values_and_nulls():
     assert sorted(g.edges.collect()) == list(zip(ids, ids, names, strict=True))
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_any_column_name_works(engine):
     values = list(range(len(ODD_NAMES)))
     properties = {name: [value] for name, value in zip(ODD_NAMES, values, strict=True)}
@@ -124,7 +124,6 @@ READERS = {
 
 
 @pytest.mark.parametrize("read", READERS.values(), ids=READERS)
-@pytest.mark.embedded
 def test_bad_keys_are_refused_however_the_graph_is_read(read):
     with pytest.raises(sg.SqlGraphError, match="'payee' of the edges holds NULL"):
         read(sg.Graph.from_edges(table("src int, payee int", [(1, None), (2, None)]), dst="payee"))
@@ -140,12 +139,11 @@ def test_null_id_and_repeated_edge_id():
         sg.connected_components(sg.Graph.from_edges(edges, edge_id="no"))
 
 
-@pytest.mark.classic
-def test_the_check_runs_once_and_can_be_skipped(spark):
+def test_the_check_runs_once_and_can_be_skipped():
     g, unchecked = academics(), academics(validate=False)
-    with spark_work(spark) as first:
+    with spark_work() as first:
         _ = g.edges
-    with spark_work(spark) as later:
+    with spark_work() as later:
         _ = g.triplets, g.with_options(engine="sql").vertices, unchecked.triplets
     assert (first.jobs > 0, later.jobs) == (True, 0)
 
@@ -211,8 +209,8 @@ def test_defaults_of_every_type_stay_values_in_dataframes_and_in_sql(spark):
         assert list(found) == [2, *defaults.values()]
 
 
+@pytest.mark.sample("restricted")
 @pytest.mark.parametrize("derive", [lambda g: g, lambda g: g.map_vertices(n="1").undirected()])
-@pytest.mark.everywhere
 def test_an_input_that_changes_is_read_once_in_a_run(spark, derive):
     edges = spark.range(40).selectExpr("reflect('java.util.UUID', 'randomUUID') AS src", "string(id) AS dst")
     labels = in_id_order(

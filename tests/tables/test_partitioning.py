@@ -13,7 +13,7 @@ def placed(df, src="src", dst="dst"):
     return [tuple(row) for row in df.select(src, dst, F.spark_partition_id()).collect()]
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 @pytest.mark.parametrize(
     ("strategy", "partitions"), [("EdgePartition1D", 5), ("EdgePartition2D", 9), ("EdgePartition2D", 7)]
 )
@@ -55,10 +55,10 @@ def test_placement_is_physical_and_the_routing_table_describes_it(strategy, part
         assert max(replicas.values()) <= 2 * math.ceil(math.sqrt(partitions))
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql")
 @pytest.mark.parametrize("broadcast_max_bytes", [0, 1 << 20])
-@pytest.mark.usefixtures("no_duckdb")
-def test_cached_triplets_and_messages_stay_in_the_edges_partitions(spark, broadcast_max_bytes):
+def test_cached_triplets_and_messages_stay_in_the_edges_partitions(broadcast_max_bytes):
     model = multigraph(2, size=20, density=15)
     g = (
         model.graph(broadcast_max_bytes=broadcast_max_bytes)
@@ -68,7 +68,7 @@ def test_cached_triplets_and_messages_stay_in_the_edges_partitions(spark, broadc
     expected = bag(placed(g.edges))
     assert bag(placed(g.cache().triplets, "src.id", "dst.id")) == expected
     assert bag(placed(g.map_vertices(n="-n").triplets, "src.id", "dst.id")) == expected
-    with spark_work(spark) as work:
+    with spark_work() as work:
         sums = by_id(g.aggregate_messages("src.n", agg="sum(msg)"))
     assert sums == {id: sum(s for s, d, _ in model.edges if d == id) for _, id, _ in model.edges}
     assert work.shuffled_rows == len({(dst, partition) for _, dst, partition in expected})

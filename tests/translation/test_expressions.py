@@ -24,45 +24,40 @@ def assert_none(differences):
     assert not differences, "\n".join(differences)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("family", cases.SCALAR)
 def test_scalar_functions(comparison, family):
     assert_none(comparison.differences(cases.SCALAR[family], ORDINARY_ROWS))
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("oldest")
 def test_a_sample_of_the_scalar_functions(spark):
     sample = [case for family in cases.SCALAR.values() for case in family[::25]]
     assert_none(Comparison(spark, AWKWARD).differences(sample, ORDINARY_ROWS))
 
 
-@pytest.mark.slow
 def test_what_is_new_in_spark_4(spark, comparison):
     if spark.version < "4":
         pytest.skip("This Spark refuses them.")
     assert_none(comparison.differences(cases.SINCE_SPARK_4, ORDINARY_ROWS))
 
 
-@pytest.mark.slow
 def test_guarded_and_ordinary_expressions_never_give_way(comparison):
     assert_none(comparison.differences(cases.NEVER_GIVING_WAY, range(len(AWKWARD.arrays[0]))))
 
 
-@pytest.mark.slow
 def test_an_overflow_is_not_missed_where_statistics_rule_null_out(spark):
     table = Table({"n int": [0, 1], "i int": [1, -(1 << 31)]})
     tests = ["i * 3 IS NULL", "abs(i) IS NOT NULL", "isnull(tinyint(i))"]
     assert_none(Comparison(spark, table).differences(tests, [0]))
 
 
-@pytest.mark.slow
+@pytest.mark.wide
 def test_random_nested_expressions(comparison):
     assert_none(
         comparison.differences(random_expressions(comparison, seed=comparison.rules.is_ansi, count=100))
     )
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("comparison")
 def test_aggregates(spark):
     # Within a group, the second column of each type is constant. So `first` has one possible answer.

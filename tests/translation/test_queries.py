@@ -50,13 +50,12 @@ def _roughly(value):
     return f"{value + 0:.6g}" if isinstance(value, float) else str(value)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("text", SHAPES)
 def test_shapes(spark, text):
     assert_like_spark(spark, text, {name: t for name, t in TABLES.items() if f":{name})" in text}, VALUES)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_parameters_have_the_types_that_pyspark_gives_them(spark):
     values = [
         1 << 40,
@@ -101,7 +100,6 @@ def _random_table(seed, columns):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["core/lower", "louvain/assess", "paths/relax_traced", "triangles/close"])
 def test_the_hardest_steps(spark, name):
     assert_like_spark(spark, *_step(name), STEP_VALUES, HASHED, is_heuristic=True)

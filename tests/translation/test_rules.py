@@ -6,7 +6,7 @@ from sqlgraph.translation import Rules, Untranslatable, listed_names, refuse_sha
 from tests.support import spark_work
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("restricted", "oldest")
 def test_the_settings_that_are_followed(spark, configure):
     configure("spark.sql.ansi.enabled", "true")
     assert rules_of(spark) == Rules(is_ansi=True, is_case_sensitive=False, null_has_size=False)
@@ -17,7 +17,6 @@ def test_the_settings_that_are_followed(spark, configure):
     assert not rules_of(spark).null_has_size
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize(
     ("key", "value"),
     [
@@ -39,23 +38,20 @@ def test_an_unusual_setting_is_named(spark, configure, key, value):
         rules_of(spark)
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_no_job_is_run(spark):
-    with spark_work(spark) as work:
+    with spark_work() as work:
         rules_of(spark)
     assert work.jobs == 0
 
 
-@pytest.mark.slow
 def test_sparks_own_functions_are_not_taken_for_a_users(spark):
     calls = [f"`{name}`(x)" for names in listed_names().values() for name in names]
     refuse_shadowed_functions(spark, calls)
 
 
-@pytest.mark.slow
-@pytest.mark.classic
-def test_a_users_function_is_refused_just_if_spark_prefers_it(spark):
-    session = spark.newSession()
+def test_a_users_function_is_refused_just_if_spark_prefers_it(new_session):
+    session = new_session
     session.udf.register("abs", lambda _: "mine")
     if session.sql("SELECT abs(1)").dtypes[0][1] == "string":
         with pytest.raises(Untranslatable, match="its own function abs"):

@@ -57,7 +57,7 @@ def test_bad_arguments(arguments, message):
         academics().aggregate_messages(**arguments)
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_expressions_never_see_a_vertex_that_sends_nothing(configure):
     configure("spark.sql.ansi.enabled", True)
     plain = graph([(1, 2), (1, 3), (2, 3)])

@@ -111,6 +111,12 @@ def test_an_unknown_column_is_an_error_that_lists_the_real_ones(g):
         g.triplet_query().select("src.agee").to_df()
 
 
+@pytest.mark.parametrize("clause", ["where", "order_by"])
+def test_an_unknown_column_in_a_last_filter_or_sort_is_found_at_once(g, clause):
+    with pytest.raises(sg.SqlGraphError, match=r"not valid.*agee"):
+        getattr(g.triplet_query(), clause)("src.agee > 1").to_df()
+
+
 def test_messages_are_one_aggregation_over_one_scan_of_the_edges(g):
     df = g.aggregate_messages(to_dst="src.age", to_src="edge.weight", agg={"total": "sum(msg)"})
     text = plan(df)

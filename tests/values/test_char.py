@@ -8,7 +8,6 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from sqlgraph.expressions.char_comparisons import padding_ignored
 from sqlgraph.graphframes import GraphFrame
 from tests.support import bag, by_id, rows
 
@@ -30,14 +29,14 @@ def _tables(spark):
         spark.sql(f"DROP TABLE {name}")
 
 
-@pytest.mark.connect
+@pytest.mark.in_ci
 def test_keys_of_different_widths_match_as_in_sparks_join(spark, engine):
     ranks = sg.pagerank(sg.Graph("part", "uses").with_options(engine=engine), damping=0.5, iterations=1)
     assert rows(ranks) == bag([(A1, "made    ", 0.375), (B2, "bought  ", 0.625)])
     assert ranks.join(spark.table("part"), ["id", "kind"]).where("id = 'A1' AND kind = 'made'").count() == 1
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_conditions_and_sources_need_no_padding():
     g = sg.Graph("part", "uses")
     assert rows(g.match("(a WHERE a.kind = 'made')-[e WHERE e.unit = 'kg']->(b)", "b.id")) == bag([(B2,)])
@@ -73,10 +72,11 @@ def test_a_field_compares_as_its_column_does_in_spark(spark, condition):
     assert rows(g.match("(a)->()", "a.id", condition.replace("@", "a."))) == expected
 
 
-def test_every_kind_of_expression_needs_no_padding(spark, each_engine):
+@pytest.mark.engines("sql", "embedded")
+def test_every_kind_of_expression_needs_no_padding(spark):
     part = spark.table("part")
     g, made, a1 = sg.Graph(part, "links"), F.col("src")["kind"] == "made", "A1    "
-    assert g.subgraph(edges=made).num_edges() == g.subgraph(part.kind == "made").num_vertices() == 1
+    assert g.subgraph(edges=made).num_edges() == g.subgraph(F.col("kind") == "made").num_vertices() == 1
     assert rows(g.map_triplets(x="dst.id = 'B2'").edges.select("x")) == bag([(True,)])
     assert by_id(g.join_vertices(part, x="other.kind = 'made'").vertices)[a1] is True
     assert by_id(g.aggregate_messages(to_src="1", where=made, agg="sum(msg)")) == {a1: 1}
@@ -86,7 +86,16 @@ def test_every_kind_of_expression_needs_no_padding(spark, each_engine):
         assert g.match("(a WHERE a.kind = :kind)->{1,2}()", "a.id", args={"kind": kind}).count() == 1
 
 
-def test_a_program_compares_without_padding_and_its_state_joins_to_the_table(spark, each_engine):
+@pytest.mark.only_on("classic")
+def test_a_column_that_is_bound_to_the_vertex_table_needs_no_padding(spark):
+    """Connect cannot resolve such a Column once the missing endpoints are added to its table."""
+    part = spark.table("part")
+    assert sg.Graph(part, "links").subgraph(part.kind == "made").num_vertices() == 1
+
+
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
+def test_a_program_compares_without_padding_and_its_state_joins_to_the_table(spark):
     found = sg.Graph("part", "links").pregel(
         {"maker": "if(kind = 'made', id, NULL)"},
         "if(src.kind = 'made' AND dst.maker IS NULL, src.maker, NULL)",
@@ -97,26 +106,12 @@ def test_a_program_compares_without_padding_and_its_state_joins_to_the_table(spa
     assert rows(makers) == bag([("A1    ", "made    ")] * 2)
 
 
-def test_the_structs_of_a_result_join_to_the_table(spark, each_engine):
+@pytest.mark.engines("sql", "embedded")
+def test_the_structs_of_a_result_join_to_the_table(spark):
     g, part = sg.Graph("part", "links"), spark.table("part")
     paths = g.match("p = (a)->{1,2}(b)", "vertices(p) AS stops").selectExpr("stops[1]")
     for ids in (g.triplets.select("dst.id"), paths):
         assert rows(ids.toDF("id").join(part, "id")) == bag([("B2    ", "bought  ")])
-
-
-@pytest.mark.spark_free
-@pytest.mark.parametrize(
-    ("given", "trimmed"),
-    [
-        ("a.c = 'x' same", 2),
-        ("a.c = 'x'::STRING NULLS LAST", 2),
-        ("count(*) OVER (PARTITION BY a.c = chr(65) ORDER BY 1)", 2),
-        ("a.c > CAST('9' AS INT) OR a.c = length('abc') OR a.c = '1' + 1", 0),
-        ("a.c = a.name", 0),
-    ],
-)
-def test_only_text_is_trimmed(given, trimmed):
-    assert padding_ignored(given, {("a", "c")}).count("rtrim(") == trimmed
 
 
 def test_vertices_that_only_inherit_their_width_from_a_union(spark):
@@ -124,7 +119,8 @@ def test_vertices_that_only_inherit_their_width_from_a_union(spark):
     assert sg.Graph(vertices, "links").num_vertices() == 2
 
 
-def test_the_values_and_quantities_of_a_hierarchy_need_no_padding(each_engine):
+@pytest.mark.engines("sql", "embedded")
+def test_the_values_and_quantities_of_a_hierarchy_need_no_padding():
     g = sg.Graph("part", "uses")
     assert by_id(sg.rollup(g, "if(kind = 'bought', 5, 0)", "if(unit = 'kg', 2, 0)")) == {A1: 10, B2: 5}
     assert by_id(sg.hierarchy(g, F.col("kind") == "made")) == {A1: [True], B2: [True, False]}
@@ -144,7 +140,6 @@ def test_padded_strings_still_name_their_vertices():
     assert set(by_id(sg.connected_components(g, previous=previous)).values()) == {"A0".ljust(8)}
 
 
-@pytest.mark.connect
 @pytest.mark.parametrize("checkpoint", ["local", "files", "table"])
 def test_string_edges_meet_char_vertices_in_every_kind_of_checkpoint(checkpoint):
     g = sg.Graph("part", "links").with_options(engine="sql", checkpoint=checkpoint)
@@ -231,7 +226,6 @@ def test_a_checkpoint_that_kept_the_padding_resumes(spark, tmp_path):
     assert steps[0].number == 2
 
 
-@pytest.mark.classic
 def test_a_session_that_keeps_char_as_a_type(configure):
     configure("spark.sql.preserveCharVarcharTypeInfo", "true")
     found = sg.connected_components(sg.Graph("part", "uses"))

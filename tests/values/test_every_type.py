@@ -17,8 +17,6 @@ from tests.support import bag
 from tests.values.operations import ALGORITHMS, ID_COLUMNS, OPERATORS
 from tests.values.types import IDS, PROPERTIES, Ids, is_known, printed
 
-pytestmark = [pytest.mark.slow, pytest.mark.embedded]  # CASES has the engines.
-
 STRICT = {
     "spark.sql.caseSensitive": "true",
     "spark.sql.ansi.enabled": "true",
@@ -49,7 +47,7 @@ def pytest_generate_tests(metafunc):
         turns = itertools.cycle(dice.sample(known, len(known)))
         chosen = [(next(t for t in turns if fits(t, c[0])), c, dice.choice(list(SETTINGS))) for c in CASES]
     cases = [(id_type, *case, settings) for id_type, case, settings in chosen if fits(id_type, case[0])]
-    metafunc.parametrize(("id_type", "name", "engine", "settings"), cases)
+    metafunc.parametrize(("id_type", "name", "option", "settings"), cases)
 
 
 @pytest.fixture
@@ -117,10 +115,10 @@ def altered(result, properties):
     return {kind for row in rows for kind in same if not row[kind]}
 
 
-def outcome(spark, ids, name, engine, properties=(), **options):
+def outcome(spark, ids, name, option, properties=(), **options):
     """The result with each id as its position, found as a user would, by a join to the vertex table."""
     vertices, edges = tables(spark, ids, properties)
-    g = sg.Graph(vertices, edges).with_options(engine=engine, **options)
+    g = sg.Graph(vertices, edges).with_options(engine=option, **options)
     result = (OPERATORS | ALGORITHMS)[name](g, ids.source)
     if name not in ("vertex_table", "cache"):  # These change `n`.
         assert altered(result, properties) == set()
@@ -142,14 +140,18 @@ def expected(spark, size, name):
     return outcome(spark, Ids([f"{id}L" for id in range(size)], 0), name, "local")
 
 
-def test_types_change_no_result(spark, request, id_type, name, engine, settings):
+@pytest.mark.wide
+@pytest.mark.in_ci(name={"triplets", "join_vertices", "subgraph", "partition_by", "write", "GraphFrame.find"})
+@pytest.mark.in_ci(name={"connected_components", "shortest_paths", "hierarchy"}, option="local")
+@pytest.mark.in_ci(name={"personalized_pagerank", "label_propagation", "pregel"}, option="sql")
+def test_types_change_no_result(spark, request, id_type, name, option, settings):
     ids = IDS[id_type]
     right = expected(spark, len(ids.values), name)
     request.getfixturevalue("under")
     properties = [kind for kind in PROPERTIES if is_known(kind) and ids.table_types is None]
     if name in _NEED_PYTHON_VALUES:
         properties = [kind for kind in properties if "calendar" not in kind and kind != "year_month"]
-    assert outcome(spark, ids, name, engine, properties) == right
+    assert outcome(spark, ids, name, option, properties) == right
 
 
 @pytest.mark.parametrize("options", [{"checkpoint": "table"}, {"resume": "typed"}])

@@ -17,8 +17,8 @@ def g(configure):
     return sg.Graph(vertices, table("src int, dst int, w int, W int", [(1, 2, 3, 4)]))
 
 
-@pytest.mark.connect
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
 def test_columns_that_differ_in_case_are_both_kept(g):
     assert rows(g.triplets) == bag([((1, 10, 100, 0), (1, 2, 3, 4), (2, 20, 200, 0))])
     assert by_id(sg.shortest_paths(g, [1], "W")) == {1: 0, 2: 4}
@@ -27,7 +27,7 @@ def test_columns_that_differ_in_case_are_both_kept(g):
     )
 
 
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded")
 def test_a_new_column_replaces_only_its_exact_namesake(g):
     assert g.map_edges(SRC="w", W="0").edges.first().asDict() == {
         "src": 1,
@@ -49,14 +49,14 @@ def test_they_are_refused_where_spark_cannot_tell_them_apart(spark):
         sg.Graph.from_edges(spark.sql("SELECT 1 src, 2 dst, 3 t, 4 T"))
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample
 def test_pagerank_where_keywords_are_reserved(configure):
     configure("spark.sql.ansi.enabled", "true")
     configure("spark.sql.ansi.enforceReservedKeywords", "true")
     assert by_id(sg.pagerank(graph([(1, 2)], engine="sql"), 0.5, iterations=1)) == {1: 0.375, 2: 0.625}
 
 
-@pytest.mark.classic
+@pytest.mark.only_on("classic")
 def test_every_template_parses_where_keywords_are_reserved(spark, configure, request):
     configure("spark.sql.ansi.enforceReservedKeywords", "true")
     refused = {}

@@ -19,6 +19,7 @@ def along_the_chain(g, first, message, update="msg"):
     return by_id(g.pregel({"q": first}, message, **arguments))[2]
 
 
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 @pytest.mark.parametrize(
     ("kind", "value", "first", "message", "right"),
     [
@@ -27,12 +28,11 @@ def along_the_chain(g, first, message, update="msg"):
         ("decimal(38, 7)", "0.0000001", "0", "src.q + edge.qty", 2e-7),
     ],
 )
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
 def test_state_that_spark_would_round_is_a_double(kind, value, first, message, right):
     assert along_the_chain(quantities(kind, value), first, message) == pytest.approx(right, rel=1e-12, abs=0)
 
 
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 @pytest.mark.parametrize(
     ("message", "update", "right"),
     [
@@ -41,20 +41,20 @@ def test_state_that_spark_would_round_is_a_double(kind, value, first, message, r
         ("edge.qty * edge.qty", "q + msg", "1.0050"),
     ],
 )
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
 def test_state_that_loses_nothing_stays_a_decimal(message, update, right):
     message = f"CAST({message} AS DECIMAL(38, 4))" if "CAST" in update else message
     found = along_the_chain(quantities("decimal(38, 4)", "0.05"), "1", message, update)
     assert (type(found), found) == (Decimal, Decimal(right))
 
 
+@pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize("weight", [1e170, 1e-170, 1e308])
-def test_modularity_does_not_depend_on_the_unit_of_weight(weight, each_engine):
+def test_modularity_does_not_depend_on_the_unit_of_weight(weight):
     g = graph([(1, 2, weight), (3, 4, weight)]).map_vertices(side="id < 3")
     assert sg.modularity(g, "side", "weight") == 0.5
 
 
+@pytest.mark.in_ci
 def test_weights_whose_sum_is_beyond_a_double(engine):
     g = graph([(1, 2, 1.5e308), (1, 3, 0.5e308), (4, 5, 1e308)], engine=engine)
     unit = nx.DiGraph([(1, 2, {"weight": 3}), (1, 3, {"weight": 1}), (4, 5)])

@@ -23,7 +23,6 @@ def collated(spark):
     return edges
 
 
-@pytest.mark.connect
 def test_a_timestamp_as_a_source(spark, engine):
     g = sg.Graph.from_edges(spark.sql("SELECT timestamp_seconds(0) AS src, timestamp_seconds(60) AS dst"))
     found = sg.shortest_paths(g.with_options(engine=engine), [dt.datetime.fromtimestamp(0)])
@@ -40,7 +39,7 @@ def test_nan_is_one_node(spark):
     assert [degree for _, degree in sg.to_networkx(sg.Graph.from_edges(edges)).degree] == [2, 2]
 
 
-@pytest.mark.everywhere
+@pytest.mark.sample("old-client")
 def test_collated_ids_and_properties_keep_their_collation(collated, tmp_path):
     g = collated(("a", "b"), ("B", "c"))
     for options in ({}, {"engine": "sql", "checkpoint_dir": tmp_path}):
@@ -49,8 +48,8 @@ def test_collated_ids_and_properties_keep_their_collation(collated, tmp_path):
     assert g.map_edges(to="dst").match("(x)-[e WHERE e.to = 'C']->(y)").count() == 1
 
 
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 def test_variants_on_edges_with_no_key(spark):
     edges = spark.sql("VALUES (1, 2, '[1]'), (1, 2, '[2]'), (2, 1, '3')").toDF("src", "dst", "v")
     g = sg.Graph.from_edges(edges.selectExpr("src", "dst", "parse_json(v) AS v"))
@@ -60,8 +59,7 @@ def test_variants_on_edges_with_no_key(spark):
     assert by_id(lists.selectExpr("id", "string(neighbors.v)")) == {1: "[2, 2]", 2: "[1]"}
 
 
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 def test_a_search_that_reads_an_outer_map(spark):
     vertices = spark.sql("VALUES (1, map('k', 1)), (2, map('k', 2)), (3, map('k', 3))").toDF("id", "p")
     edges = spark.sql("VALUES (1, 2, map('k', 1)), (2, 3, map('k', 1))").toDF("src", "dst", "p")
@@ -70,7 +68,7 @@ def test_a_search_that_reads_an_outer_map(spark):
         assert rows(sg.Graph(vertices, edges).match(pattern, ["a.id", "b.id"])) == bag([(1, 2), (1, 3)])
 
 
-@pytest.mark.connect
+@pytest.mark.in_ci
 def test_a_geometry_is_carried_along(spark, engine):
     point = "0101000000000000000000F03F0000000000000040"
     vertices = spark.range(2).selectExpr("id", f"st_geomfromwkb(X'{point}') AS place")
@@ -79,9 +77,8 @@ def test_a_geometry_is_carried_along(spark, engine):
     assert rows(found) == bag([(point, 0)] * 2)
 
 
-@pytest.mark.classic
-@pytest.mark.gives_way
-@pytest.mark.usefixtures("each_engine")
+@pytest.mark.only_on("classic")
+@pytest.mark.engines("sql", "embedded", may_give_way=True)
 def test_a_vector_is_carried_along(spark):
     from pyspark.ml.functions import array_to_vector
 

@@ -1,6 +1,5 @@
 """The flags that say where a command's graph or table is, and how to read it."""
 
-import atexit
 import glob
 import inspect
 import os
@@ -22,6 +21,7 @@ from sqlgraph.errors import did_you_mean
 from sqlgraph.files.opening import local_path
 from sqlgraph.files.read import read_keyed_table
 from sqlgraph.graph import graph_of, tables_of
+from sqlgraph.spark.scratch import scratch_folder_until_exit
 from sqlgraph.spark.session import start_session, started
 from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.tables.arrow_tables import parent_tables
@@ -36,7 +36,7 @@ Directed = Annotated[bool | None, option("Input", _ONE_WAY, "--directed/--undire
 AsListed = Annotated[bool | None, option("Input", _ONE_WAY, "--as-listed/--undirected")]
 """The same, for an algorithm that has a --directed of its own."""
 
-_SPOOL = "sqlgraph-input-"
+_SPOOL = "input"
 # With any of these, a plain path may be one of another machine.
 _OTHER_DISKS = ("SPARK_REMOTE", "PYSPARK_GATEWAY_PORT", "SPARK_CONF_DIR", "HADOOP_CONF_DIR", "SPARK_HOME")
 
@@ -143,8 +143,7 @@ def with_parameters(
 def found_file(path: str, master: str | None, remote: str | None) -> str:
     """A mistyped path is refused before Spark starts. Standard input is kept in a file."""
     if path == "-":
-        atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(prefix=_SPOOL), ignore_errors=True)
-        with Path(folder, "standard input").open("wb") as file:
+        with (scratch_folder_until_exit(_SPOOL) / "standard input").open("wb") as file:
             shutil.copyfileobj(sys.stdin.buffer, file)
         return file.name
     is_elsewhere = remote or not (master or "local").startswith("local") or any(map(os.getenv, _OTHER_DISKS))
@@ -155,7 +154,7 @@ def found_file(path: str, master: str | None, remote: str | None) -> str:
 
 
 def without_spool(message: str) -> str:
-    return re.sub(rf"{re.escape(tempfile.gettempdir())}.{_SPOOL}\w+.", "", message)
+    return re.sub(rf"{re.escape(tempfile.gettempdir())}.sqlgraph-{_SPOOL}-\w+.", "", message)
 
 
 def _in_spark(rows: Table, file: str, spark: SparkSession | None) -> DataFrame:

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import atexit
 import logging
 import os
-import shutil
 import sys
-import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
@@ -21,6 +18,7 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.spark import machine
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.java import find_java, java_home
+from sqlgraph.spark.scratch import scratch_folder_until_exit
 from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.spark.transfer.arrow import pandas_doubts_ignored
 
@@ -72,8 +70,7 @@ def _launch(
     builder: SparkSession.Builder, on_this_machine: bool, overrides: Mapping[str, str]
 ) -> SparkSession:
     java = find_java()
-    scratch = Path(tempfile.mkdtemp(prefix="sqlgraph-spark-"))
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    scratch = scratch_folder_until_exit("spark")
     environment = {"JAVA_HOME": str(java_home(java, scratch))}
     settings = _quiet_settings(scratch) | {
         "spark.driver.memory": f"{max(machine.memory_bytes() // 3 >> 20, 1024)}m",

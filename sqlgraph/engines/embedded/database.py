@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from sqlgraph.spark import machine
+from sqlgraph.spark.scratch import scratch_folder
 from sqlgraph.translation import Untranslatable, set_up
 
 _CONFINED = {
@@ -39,7 +39,7 @@ class Database:
         self.threads = machine.cores()
         self._error: type[Exception] = duckdb.Error
         with ExitStack() as resources, self._giving_way():
-            spill = resources.enter_context(tempfile.TemporaryDirectory(prefix="sqlgraph-spill-"))
+            spill = str(resources.enter_context(scratch_folder("spill")))
             limits = {"memory_limit": f"{memory}B", "threads": self.threads, "temp_directory": spill}
             config: dict[str, Any] = _CONFINED | limits
             self._connection = duckdb.connect(config=config)

@@ -7,7 +7,8 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -26,6 +27,7 @@ from sqlgraph.options import Options, Superstep, changed
 from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.loop import pregel
 from sqlgraph.spark.failures import explained
+from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables import views
 from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, matrix_tables, session_for
 from sqlgraph.tables.keys import ENDS
@@ -37,7 +39,7 @@ from sqlgraph.tables.standard import GraphTables, Readings
 from sqlgraph.triplets.join import all_triplets, needed_triplets
 from sqlgraph.triplets.messages import Messages, aggregate_messages
 from sqlgraph.triplets.query import TripletQuery
-from sqlgraph.writing.graphs import Format, write_graph
+from sqlgraph.writing.graphs import Format, checked_format, write_graph
 
 
 class Graph:
@@ -583,7 +585,9 @@ class Graph:
                 CSV files). By default the ending of `path` decides.
             overwrite: Replace what an earlier `write` left there.
         """
-        write_graph(self._tables, path, format, overwrite)
+        chosen = checked_format(path, format, overwrite)
+        with one_version_of(self, "write") as tables:
+            write_graph(tables, path, chosen, overwrite)
 
     if not TYPE_CHECKING:  # Or type checkers would accept any attribute.
 
@@ -632,6 +636,18 @@ class Graph:
         given = as_input(table, "joined table", self._spark)
         exprs = gathered(dicts, exprs, "outer_join_vertices" if outer else "join_vertices", self._spark)
         return self._then(operators.join_vertices, given, on=on, exprs=exprs, outer=outer)
+
+
+@contextmanager
+def one_version_of(graph: Graph, name: str) -> Iterator[GraphTables]:
+    """Checked tables that give the same rows each time that the block reads them."""
+    with Workspace(tables_of(graph).spark, graph.options, name) as work:
+        with explained("Could not read the graph"):
+            tables = graph._recipe.settled(lambda df: work.checkpoint(df).df, rereads=True)
+        for check in tables.earlier_checks:
+            check()
+        tables.check.anew().run_once(tables.vertices, tables.edges, tables.may_have_null_end)
+        yield tables
 
 
 def graph_of(recipe: Recipe, kind: type[Graph] = Graph) -> Graph:

@@ -13,7 +13,7 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.columns import require_unused
-from sqlgraph.graph import Graph, tables_of
+from sqlgraph.graph import Graph, one_version_of
 from sqlgraph.spark.failures import explained
 from sqlgraph.tables.inputs import session_for
 from sqlgraph.tables.standard import GraphTables
@@ -48,18 +48,18 @@ def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
         limit: The most vertices, and the most edges, to collect. A larger graph raises `SqlGraphError`.
     """
     require_count("limit", limit, 0)
-    tables, graph = tables_of(g).validated(), _networkx().MultiDiGraph()
-    edges = _fetched(tables.edges, limit, "edges")
-    vertices = _fetched(tables.all_vertices(), limit, "vertices")
+    graph = _networkx().MultiDiGraph()
+    with one_version_of(g, "to_networkx") as tables:
+        edges = _fetched(tables.edges, limit, "edges")
+        vertices = _fetched(tables.all_vertices(), limit, "vertices")
+        spellings = _spellings(tables)
     graph.add_nodes_from((_node(row[0]), _attributes(row, 1)) for row in vertices)
     if len(graph) < len(vertices) and tables.check.is_wanted:
         raise SqlGraphError(
             "Python takes some of these ids to be equal, as it does two local times in the hour that a clock "
             "repeats. Cast the ids to strings first."
         )
-    nodes = {
-        spelling: node for same in _spellings(tables) for node in same if node in graph for spelling in same
-    }
+    nodes = {spelling: node for same in spellings for node in same if node in graph for spelling in same}
     for row in edges:
         src, dst = (nodes.get(node, node) for node in map(_node, row[:2]))
         graph.add_edges_from([(src, dst, None, _attributes(row, 2))])

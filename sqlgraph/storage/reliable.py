@@ -57,6 +57,15 @@ def reliable_storage(spark: SparkSession, options: Options) -> Storage | None:
 
 @contextmanager
 def marker(spark: SparkSession, storage: Storage) -> Iterator[str]:
+    """The name of a marker that lasts for the block."""
+    name = write_marker(spark, storage)
+    try:
+        yield name
+    finally:
+        cleanup.attempt(partial(storage.delete, name))
+
+
+def write_marker(spark: SparkSession, storage: Storage) -> str:
     """The name of a small checkpoint that proves the storage to be shared.
 
     Spark reports success when each executor has written to a disk of its own, and then reads no rows.
@@ -70,9 +79,10 @@ def marker(spark: SparkSession, storage: Storage) -> Iterator[str]:
                 f"written there, {found:,} came back. Set checkpoint_dir to a folder that all of them "
                 "see, such as a Volume or a path on S3 or HDFS."
             )
-        yield name
-    finally:
+    except BaseException:
         cleanup.attempt(partial(storage.delete, name))
+        raise
+    return name
 
 
 def spark_location(folder: str | os.PathLike[str]) -> str:
@@ -80,6 +90,11 @@ def spark_location(folder: str | os.PathLike[str]) -> str:
     location = os.fspath(folder)
     is_absolute = re.match(r"\w{2,}:|/", location)
     return (location if is_absolute else str(Path(location).expanduser().absolute())).rstrip("/")
+
+
+def on_client(location: str) -> Path:
+    """Where this machine would have one of Spark's paths."""
+    return Path(re.sub(r"^file:(//)?", "", location))
 
 
 def _chosen(spark: SparkSession, options: Options) -> Storage | None:
@@ -93,12 +108,7 @@ def _chosen(spark: SparkSession, options: Options) -> Storage | None:
         raise SqlGraphError(
             "This platform refuses local checkpoints. Use checkpoint='auto', or set checkpoint_dir."
         )
-    # Platforms that refuse persist are serverless, and take their executors away with what those hold.
-    if local and (
-        kind == "local" or capabilities.can_persist(spark) or not capabilities.can_write_tables(spark)
-    ):
-        return None
-    return Tables(spark)
+    return None if local else Tables(spark)
 
 
 class Files:
@@ -144,9 +154,8 @@ class Files:
 
     def delete(self, name: str) -> None:
         path = f"{self._folder}/{name}"
-        on_client = Path(re.sub(r"^file:(//)?", "", path))
-        if on_client.is_dir():
-            shutil.rmtree(on_client)
+        if on_client(path).is_dir():
+            shutil.rmtree(on_client(path))
         elif not internals.delete_folder(self._spark, path):
             self._delete_remotely(name, path)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -31,6 +31,10 @@ class KeyCheck:
     is_wanted: bool
     """The user's `validate`, which also holds for the tables that operators join."""
     passed: bool = False
+
+    def anew(self) -> KeyCheck:
+        """The check for rows that were read again, and may not be those that passed."""
+        return replace(self, enabled=self.is_wanted, passed=False)
 
     def run_once(self, vertices: DataFrame, edges: DataFrame, may_have_null_end: bool) -> None:
         if not self.enabled or self.passed:

@@ -46,10 +46,7 @@ def checked_format(path: object, format: str | None, overwrite: bool) -> str:
     return format
 
 
-def write_graph(
-    tables: GraphTables, path: str | os.PathLike[str], format: str | None, overwrite: bool
-) -> None:
-    format, tables = checked_format(path, format, overwrite), tables.validated()
+def write_graph(tables: GraphTables, path: str | os.PathLike[str], format: str, overwrite: bool) -> None:
     if format == "sqlgraph":
         SavedGraph(tables.spark, os.fspath(path)).write(tables, overwrite)
         return

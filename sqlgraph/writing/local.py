@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import csv
 import json
+import os
+import stat
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -29,6 +31,8 @@ def check_destination(path: Path, overwrite: bool, suffixes: Sequence[str] = (".
         raise SqlGraphError(f"The folder {path.parent} does not exist. Create it first.")
     if is_folder:
         raise SqlGraphError(f"{path} is a folder. Give the name of a file.")
+    if exists and not path.is_file():
+        raise SqlGraphError(f"{path} is a pipe or a device, which cannot be replaced. Choose another name.")
     if exists and not overwrite:
         raise SqlGraphError(f"{path} exists. Choose another name, or pass overwrite=True.")
 
@@ -46,16 +50,32 @@ def write_file(table: pa.Table, path: Path, overwrite: bool) -> None:
 
 @contextmanager
 def replacing(path: Path, overwrite: bool) -> Iterator[Path]:
-    """A file to write beside `path`, which is then renamed. So a failure never leaves half a file."""
-    partial = path.with_name(f".{unique_name()}")
+    """A file to write beside `path`, which is then renamed. So a failure never leaves half a file.
+
+    A link stays, and its target is replaced. Nobody can read the new file who could not read the old one.
+    """
+    target = Path(os.path.realpath(path))  # Path.resolve raises for a loop of links.
+    partial = target.with_name(f".{unique_name()}")
     try:
+        partial.touch(0o600 if target.exists() else 0o666, exist_ok=False)
         yield partial
         check_destination(path, overwrite, [path.suffix.lower()])  # A file may have appeared meanwhile.
-        partial.replace(path)
+        if target.exists():
+            _take_permissions(partial, target.stat())
+        partial.replace(target)
     except OSError as error:
         raise SqlGraphError(f"Could not write {path}: {error.strerror or error}.") from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _take_permissions(file: Path, old: os.stat_result) -> None:
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(file, owner, group)
+    others_group = 0 if file.stat().st_gid == old.st_gid else stat.S_IRWXG
+    file.chmod(stat.S_IMODE(old.st_mode) & ~others_group)
 
 
 def write_csv(table: pa.Table, file: TextIO) -> None:

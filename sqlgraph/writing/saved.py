@@ -9,7 +9,10 @@ from __future__ import annotations
 
 import copy
 import json
+import posixpath
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,16 +28,16 @@ from sqlgraph.spark import cleanup
 from sqlgraph.spark.capabilities import escape_glob
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import positional
-from sqlgraph.storage.reliable import Files, marker, spark_location, strict_reader
+from sqlgraph.storage.reliable import Files, on_client, spark_location, strict_reader, write_marker
 from sqlgraph.storage.storable import restored, storable
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.values.schemas import schema_of
+from sqlgraph.writing.versions import Version, hidden_files, numbers_in_use, sorted_out
 
 FORMAT = 1
 
-_OWN_FILE = re.compile(
-    r"/graph_(?P<version>\d+)/(?:(?P<part>vertices|edges|manifest|sqlgraph\w+)/)?part-[^/]+$"
-)
+_TABLES = ("vertices", "edges")
+_SCHEME_AND_HOST = re.compile(r"^\w{2,}:(//[^/]*)?")
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Contents:
 
 
 def is_saved_here(path: Path) -> bool:
-    return any(path.glob("graph_[0-9]*/manifest")) or any(path.glob("graph_[0-9]*/edges"))
+    return any(any(path.glob(f"graph_[0-9]*/{part}")) for part in ("manifest", "edges", "sqlgraph_*"))
 
 
 class SavedGraph:
@@ -54,22 +57,98 @@ class SavedGraph:
         self._spark, self._path, self._folder = spark, path, spark_location(path)
 
     def write(self, tables: GraphTables, overwrite: bool) -> None:
+        here = on_client(self._folder)
         with explained(f"Could not write {self._path}"):
             # This only makes the folder. Listing one that is missing would be a failed request.
             self._spark.range(0).selectExpr("id", "id AS k").write.mode("ignore").partitionBy("k").parquet(
                 self._folder
             )
-            files = self._listing()
-        if files and not overwrite:
-            raise SqlGraphError(f"{self._path} exists. Choose another name, or pass overwrite=True.")
-        own = [_OWN_FILE.search(file) for file in files]
-        for file in (f for f, found in zip(files, own, strict=True) if not self._is_own(f, found)):
+            versions, others = self._listing()
+            if not overwrite and (others or any(version.has_manifest for version in versions.values())):
+                raise SqlGraphError(f"{self._path} exists. Choose another name, or pass overwrite=True.")
+            replaced = self._own_versions(versions, others)
+        name = f"graph_{max([0, *versions, *numbers_in_use(here)]) + 1}"
+        self._write_version(tables, f"{self._folder}/{name}")
+        if here.exists() and not (here / name).exists():
+            return  # Spark's path is another machine's, and deleting would hit the client's folder.
+        for number in replaced:
+            cleanup.attempt(partial(Files(self._spark, self._folder).delete, f"graph_{number}"))
+
+    def read(self) -> Contents | None:
+        """None if the folder is no saved graph."""
+        with explained(f"Could not read {self._path}"):
+            versions, _ = self._listing()
+            if not (finished := [number for number, version in versions.items() if version.has_manifest]):
+                if any(version.has_begun for version in versions.values()):
+                    raise SqlGraphError(f"{self._path} is a saved graph whose writing has not finished.")
+                return None
+            folder = f"{self._folder}/graph_{max(finished)}"
+            with self._manifest(folder) as manifest:
+                vertices, edges = (self._table(f"{folder}/{n}", manifest[n]) for n in _TABLES)
+                keys = {key: manifest["keys"][key] for key in ("id", "src", "dst")}
+                return Contents(vertices, edges, keys, manifest["edge_id"])
+
+    def _own_versions(self, versions: dict[int, Version], others: list[str]) -> list[int]:
+        """Those that a manifest or a marker proves to be sqlgraph's. Nothing else is ever deleted."""
+        own = [number for number, version in versions.items() if version.has_manifest or version.has_marker]
+        for number, version in versions.items():
+            if number in own:
+                others += [f"graph_{number}/{file}" for file in self._strangers(number, version)]
+            elif not own:  # Beside a graph, it may be what a client that cannot delete has emptied.
+                others.append(f"graph_{number}")
+        for other in sorted(others):
             raise SqlGraphError(
-                f"{self._path} holds {file}, which is no part of a saved graph. Choose another name."
+                f"{self._path} holds {other}, which is no part of a saved graph. Choose another name."
             )
-        older = {int(found["version"]) for found in own if found}
-        folder = f"{self._folder}/graph_{max(older, default=0) + 1}"
-        self._require_shared(folder)
+        return own
+
+    def _strangers(self, number: int, version: Version) -> list[str]:
+        """The files of a version that its write did not make."""
+        folder = f"{self._folder}/graph_{number}"
+        found = [path.relative_to(on_client(folder)).as_posix() for path in hidden_files(on_client(folder))]
+        found += version.files.get("", ())
+        if version.has_manifest:
+            with self._manifest(folder) as manifest:
+                for part in _TABLES:
+                    unlisted = version.files.get(part, set()).difference(manifest[part]["files"])
+                    found += [f"{part}/{file}" for file in unlisted]
+        return found
+
+    @contextmanager
+    def _manifest(self, folder: str) -> Iterator[Any]:
+        """A field that the block finds missing or malformed counts as damage."""
+        try:
+            lines = strict_reader(self._spark).text(escape_glob(f"{folder}/manifest")).limit(2).collect()
+            manifest = json.loads("".join(line[0] for line in lines))
+            if manifest["format"] > FORMAT:
+                raise SqlGraphError(
+                    f"{self._path} has format {manifest['format']}, which needs a newer sqlgraph."
+                )
+            yield manifest
+        except SqlGraphError:
+            raise
+        except (ValueError, KeyError, TypeError) as error:
+            raise SqlGraphError(
+                f"{self._path} has a damaged manifest, or a type too new for this Spark."
+            ) from error
+
+    def _listing(self) -> tuple[dict[int, Version], list[str]]:
+        reader = self._spark.read.format("binaryFile").option("recursiveFileLookup", True)
+        files = [unquote(file) for file in reader.load(escape_glob(self._folder)).inputFiles()]
+        # Spark adds a scheme and a host to the folder, and drops its "." and "..".
+        start = posixpath.normpath(_SCHEME_AND_HOST.sub("", self._folder) or "/").rstrip("/") + "/"
+        return sorted_out(_SCHEME_AND_HOST.sub("", file).removeprefix(start) for file in files)
+
+    def _write_version(self, tables: GraphTables, folder: str) -> None:
+        """If it is cut short, its marker stays, and lets the next write delete the folder."""
+        files = Files(self._spark, folder)
+        try:
+            marker = write_marker(self._spark, files)
+        except SqlGraphError as error:
+            raise SqlGraphError(
+                f"Could not write {self._path}. Choose a folder that the driver and all executors can write, "
+                "such as a Volume or a path on S3 or HDFS."
+            ) from error
         with explained(f"Could not write {self._path}"):
             edges, about_edges = self._write_table(
                 tables.padded(tables.edges, "src", "dst"), f"{folder}/edges"
@@ -83,57 +162,7 @@ class SavedGraph:
                 "edges": about_edges,
             }
             self._spark.range(0, 1, 1, 1).select(F.lit(json.dumps(manifest))).write.text(f"{folder}/manifest")
-        if (here := Path(self._folder)).exists() and not (here / Path(folder).name).exists():
-            return  # Spark's path is another machine's, and deleting would hit the client's folder.
-        for version in older:
-            cleanup.attempt(partial(Files(self._spark, self._folder).delete, f"graph_{version}"))
-
-    def read(self) -> Contents | None:
-        """None if the folder is no saved graph."""
-        with explained(f"Could not read {self._path}"):
-            own = [
-                found
-                for file in self._listing()
-                if self._is_own(file, found := _OWN_FILE.search(file)) and found
-            ]
-            versions = [int(found["version"]) for found in own if found["part"] == "manifest"]
-            if not versions:
-                if any(found["part"] in ("vertices", "edges") for found in own):
-                    raise SqlGraphError(f"{self._path} is a saved graph whose writing has not finished.")
-                return None
-            folder = f"{self._folder}/graph_{max(versions)}"
-            lines = strict_reader(self._spark).text(escape_glob(f"{folder}/manifest")).collect()
-            try:
-                manifest = json.loads("".join(line[0] for line in lines))
-                if manifest["format"] > FORMAT:
-                    raise SqlGraphError(
-                        f"{self._path} has format {manifest['format']}, which needs a newer sqlgraph."
-                    )
-                vertices, edges = (self._table(f"{folder}/{n}", manifest[n]) for n in ("vertices", "edges"))
-                keys = {key: manifest["keys"][key] for key in ("id", "src", "dst")}
-                return Contents(vertices, edges, keys, manifest["edge_id"])
-            except (ValueError, KeyError, TypeError) as error:
-                raise SqlGraphError(
-                    f"{self._path} has a damaged manifest, or a type too new for this Spark."
-                ) from error
-
-    def _is_own(self, file: str, found: re.Match[str] | None) -> bool:
-        """Not so a graph that is saved further down."""
-        return found is not None and file[: found.start()].endswith("/" + self._folder.rpartition("/")[2])
-
-    def _listing(self) -> list[str]:
-        reader = self._spark.read.format("binaryFile").option("recursiveFileLookup", True)
-        return [unquote(file) for file in reader.load(escape_glob(self._folder)).inputFiles()]
-
-    def _require_shared(self, folder: str) -> None:
-        try:
-            with marker(self._spark, Files(self._spark, folder)):
-                pass
-        except SqlGraphError as error:
-            raise SqlGraphError(
-                f"Could not write {self._path}. Choose a folder that the driver and all executors can write, "
-                "such as a Volume or a path on S3 or HDFS."
-            ) from error
+        cleanup.attempt(partial(files.delete, marker))
 
     def _write_table(self, rows: DataFrame, folder: str) -> tuple[DataFrame, dict[str, Any]]:
         schema = schema_of(rows)

@@ -46,8 +46,10 @@ def test_a_graph_replaces_its_own_source_only_on_request(tmp_path, scheme):
     assert pq.read_table(tmp_path / "g/graph_2/edges").to_pylist() == [{"src": 2, "dst": 1}]
 
 
-def test_a_failed_write_is_never_read_and_loses_nothing(tmp_path):
-    failing = graph([(5, 6)]).map_vertices(bad="string(raise_error(string(id)))")
+def test_a_failed_write_is_never_read_and_loses_nothing(spark, tmp_path):
+    failing = sg.Graph.from_edges(spark.range(1).selectExpr("id AS src", "id AS dst")).map_vertices(
+        n="1 / id"
+    )
     for before in (None, [(1, 2)]):
         if before:
             graph(before).write(tmp_path, overwrite=True)

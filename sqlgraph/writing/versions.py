@@ -1,0 +1,59 @@
+"""The numbered folders of a saved graph, and the files that may be in them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+_IN_A_VERSION = re.compile(r"graph_(\d+)/(?:(vertices|edges|manifest|sqlgraph_[0-9a-f]{32})/)?(part-[^/]+)")
+# What committers and file managers leave, and Spark's listing hides.
+_DEBRIS = re.compile(r"_SUCCESS|_(started|committed)_\w+|\..+\.crc|\.DS_Store|_temporary")
+
+
+@dataclass
+class Version:
+    """The names of the files in `graph_N`, by the folder that holds them. Loose ones are under ""."""
+
+    files: dict[str, set[str]] = field(default_factory=dict)
+
+    @property
+    def has_manifest(self) -> bool:
+        return "manifest" in self.files
+
+    @property
+    def has_marker(self) -> bool:
+        """A write leaves it before any rows, and removes it after the manifest."""
+        return any(part.startswith("sqlgraph_") for part in self.files)
+
+    @property
+    def has_begun(self) -> bool:
+        return self.has_marker or "vertices" in self.files or "edges" in self.files
+
+
+def sorted_out(files: Iterable[str]) -> tuple[dict[int, Version], list[str]]:
+    """The versions by number, and the files that belong to none. Paths are relative to the graph's folder."""
+    versions: dict[int, Version] = {}
+    others = []
+    for file in files:
+        if (found := _IN_A_VERSION.fullmatch(file)) and found[1] == str(int(found[1])):
+            versions.setdefault(int(found[1]), Version()).files.setdefault(found[2] or "", set()).add(
+                found[3]
+            )
+        else:
+            others.append(file)
+    return versions, others
+
+
+def numbers_in_use(folder: Path) -> list[int]:
+    """Those of this machine's folders, among which are some that Spark lists no file of."""
+    return [
+        int(found[1]) for path in folder.glob("graph_*") if (found := re.fullmatch(r"graph_(\d+)", path.name))
+    ]
+
+
+def hidden_files(version: Path) -> list[Path]:
+    """A user's files in a folder of this machine, whose names keep them out of Spark's listing."""
+    inside = [*version.glob("*"), *version.glob("*/*")]
+    return [path for path in inside if path.name.startswith(("_", ".")) and not _DEBRIS.fullmatch(path.name)]

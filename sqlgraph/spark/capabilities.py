@@ -18,7 +18,6 @@ from pyspark.sql import functions as F
 from sqlgraph.kernels.partitions import RECEIVED, received
 from sqlgraph.spark import internals
 from sqlgraph.spark.failures import MISSING_API, REFUSALS, summary
-from sqlgraph.spark.interrupts import ctrl_c_deferred
 from sqlgraph.spark.names import distinct_plan, unique_name
 from sqlgraph.spark.transfer.shipping import in_partitions
 
@@ -56,15 +55,6 @@ def can_persist(spark: SparkSession) -> bool:
 @_probe
 def can_checkpoint_locally(spark: SparkSession) -> bool:
     internals.checkpoint_release(internals.local_checkpoint(spark.range(0, 1, 1, 1), eager=False))()
-    return True
-
-
-@_probe
-def can_write_tables(spark: SparkSession) -> bool:
-    name = unique_name()
-    with ctrl_c_deferred():
-        spark.range(0).write.saveAsTable(name)
-        spark.sql(f"DROP TABLE {name}")
     return True
 
 

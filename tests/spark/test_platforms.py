@@ -10,7 +10,7 @@ from pyspark.sql import functions as F
 import sqlgraph as sg
 from sqlgraph.spark.failures import SPARK_ERRORS
 from tests.platforms import CLUSTER_MAX_RESULT_MB, CLUSTERS
-from tests.support import by_id, chain, graph, in_id_order, spread
+from tests.support import by_id, chain, graph, in_id_order, spread, table
 
 
 def executors():
@@ -88,17 +88,32 @@ def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, capl
     assert "more than spark.driver.maxResultSize" in caplog.text
 
 
-@pytest.mark.sample("restricted-no-local")
+@pytest.mark.sample
+@pytest.mark.only_on("restricted-no-local")
 @pytest.mark.engines("sql", "embedded")
-@pytest.mark.only_on("restricted", "restricted-no-local")
-def test_with_no_tables_either(new_session, engine, request, monkeypatch, tmp_path):
+def test_with_no_tables_either(new_session, engine, monkeypatch, tmp_path):
     def refuse(*arguments):
         raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")
 
     monkeypatch.setattr(type(new_session.range(0).write), "saveAsTable", refuse)
     g = sg.Graph.from_edges(new_session.createDataFrame([(0, 1)], "src long, dst long"))
-    if request.config.getoption("platform") == "restricted-no-local" and engine == "sql":
+    if engine == "sql":
         with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
             spread(g)
         g = g.with_options(checkpoint_dir=tmp_path)
     assert in_id_order(spread(g), "m.") == [0, 0]
+
+
+@pytest.mark.sample
+@pytest.mark.only_on("restricted")
+@pytest.mark.parametrize("option", ["auto", "sql"])
+def test_where_persist_is_refused_no_row_goes_to_a_table(spark, monkeypatch, option):
+    monkeypatch.setattr(
+        type(spark.range(0).write), "saveAsTable", lambda *_: pytest.fail("A table is written.")
+    )
+    people = table("id bigint, ssn string", [(1, "078-05-1120"), (2, "219-09-9999")])
+    g = sg.Graph(people, graph([(1, 2)]).edges).with_options(engine=option)
+    assert (
+        in_id_order(sg.connected_components(g)) == in_id_order(sg.connected_components(g.cache())) == [1, 1]
+    )
+    g.unpersist()

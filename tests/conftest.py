@@ -75,7 +75,8 @@ def spark_folder(tmp_path_factory):
 def spark(request, spark_folder):
     platform = request.config.getoption("platform")
     assert platform in platforms.PLATFORMS, "A test that is marked spark_free asked for Spark."
-    with platforms.running(platform, spark_folder, request.config.getoption("server_python")) as session:
+    python, tests = request.config.getoption("server_python"), request.session.testscollected
+    with platforms.running(platform, spark_folder, python, tests) as session:
         yield session
 
 

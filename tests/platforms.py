@@ -27,31 +27,34 @@ ADDRESS = "sqlgraph.test.address"
 SERVER_LOG = "server.log"
 CLUSTER_MAX_RESULT_MB = 24
 CLUSTER_MAX_TASK_MB = 4
-# On tiny queries the optimising compiler never repays its work.
+# On tiny queries the optimising compiler repays its work only in a long run.
 # With a small metaspace, loading Spark's classes would set off full collections.
 QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m -XX:+UseParallelGC -XX:MetaspaceSize=512m"
 # Tiny queries would spend their time growing the heap, zeroing 64 MB pages, compiling the same code again,
 # describing themselves for the web interface, and telling the JVM where each Column was made.
 SMALL_SPARK = {
     "spark.driver.memory": "2g",
-    "spark.driver.extraJavaOptions": "-Xms2g -Xmn1g",
     "spark.buffer.pageSize": "1m",
     "spark.sql.codegen.cache.maxEntries": "5000",
     "spark.sql.ui.explainMode": "simple",
     "spark.sql.ui.retainedExecutions": "10",
     "spark.python.sql.dataFrameDebugging.enabled": "false",
 }
+HEAP = "-Xms2g -Xmn1g"
+TESTS_IN_A_LONG_RUN = 500
 
 _servers = []
 
 
 @contextlib.contextmanager
-def running(platform, scratch, server_python=sys.executable):
+def running(platform, scratch, server_python=sys.executable, tests=0):
+    compiler = " -XX:TieredStopAtLevel=4" * (tests >= TESTS_IN_A_LONG_RUN)
+    settings = {"spark.driver.extraJavaOptions": HEAP + compiler}
     with pytest.MonkeyPatch.context() as patch:
         if platform in CLASSIC:
-            yield (start_cluster if platform in CLUSTERS else start_classic)(patch, scratch, {})
+            yield (start_cluster if platform in CLUSTERS else start_classic)(patch, scratch, settings)
             return
-        with _server(server_python, scratch, platform in CLUSTERS) as address:
+        with _server(server_python, scratch, platform in CLUSTERS, settings) as address:
             spark = start_session(remote=address)
             spark.conf.set(ADDRESS, address)
             for restriction in (
@@ -104,10 +107,12 @@ def _start(patch, settings, master):
 
 
 @contextlib.contextmanager
-def _server(python, scratch, is_cluster):
+def _server(python, scratch, is_cluster, settings):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [str(Path(python).absolute()), "-m", "tests.server", str(port), *["cluster"] * is_cluster]
+    plugin = "org.apache.spark.sql.connect.SparkConnectPlugin"
+    settings = settings | {"spark.plugins": plugin, "spark.connect.grpc.binding.port": str(port)}
+    command = [Path(python).absolute(), "-m", "tests.server", json.dumps(settings), *["cluster"] * is_cluster]
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1]), "SQLGRAPH_SPARK_LOG": "error"}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (

@@ -19,7 +19,7 @@ from tests.support import Multigraph, by_id, graph, least, multigraph, table
 
 SETTINGS = [
     (False, {"partitions": 2}),
-    pytest.param(True, {"partitions": 6}, marks=pytest.mark.wide),
+    (True, {"partitions": 6}),
     pytest.param(False, {"checkpoint": "files"}, marks=pytest.mark.wide),
 ]
 each_setting = pytest.mark.parametrize(("text_ids", "options"), SETTINGS)
@@ -104,7 +104,7 @@ def test_personalized_pagerank(outgrown):
     [
         ("in", 2, 2),
         pytest.param("out", None, 6, marks=pytest.mark.wide),
-        pytest.param("either", None, 6, marks=pytest.mark.wide),
+        ("either", None, 6),
         pytest.param("out", 0, 1, marks=pytest.mark.wide),
     ],
 )

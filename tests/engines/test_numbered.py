@@ -143,11 +143,11 @@ def test_a_cached_graph_numbers_once_and_keeps_the_two_kinds_of_lists_apart(spar
     [
         ({"to_dst": "src.m || edge.weight"}, "a2.0"),
         ({"to_dst": "dst.ID"}, "b"),
-        pytest.param({"to_dst": "edge.src"}, "a", marks=pytest.mark.wide),
-        pytest.param({"to_dst": "to_json(src)"}, '{"id":"a","m":"a"}', marks=pytest.mark.wide),
-        pytest.param({"agg": "max(msg) || id"}, "ab", marks=pytest.mark.wide),
-        pytest.param({"update": {"m": "msg || id"}}, "ab", marks=pytest.mark.wide),
-        pytest.param({"to_dst": "top", "aggregates": {"top": "max(id)"}}, "b", marks=pytest.mark.wide),
+        ({"to_dst": "edge.src"}, "a"),
+        ({"to_dst": "to_json(src)"}, '{"id":"a","m":"a"}'),
+        ({"agg": "max(msg) || id"}, "ab"),
+        ({"update": {"m": "msg || id"}}, "ab"),
+        ({"to_dst": "top", "aggregates": {"top": "max(id)"}}, "b"),
     ],
 )
 def test_pregel_numbers_only_ids_that_its_loop_does_not_read(changes, expected, was_numbered):

@@ -130,7 +130,7 @@ def outcomes(df, columns):
     return [(f.dataType.simpleString(), repr(v)) for f, v in zip(result.schema, values, strict=True)]
 
 
-@pytest.mark.sample("oldest", "old-client", ansi="true")
+@pytest.mark.sample("classic", "oldest", "old-client", ansi="true")
 @pytest.mark.parametrize("ansi", ["true", "false"])
 @pytest.mark.parametrize(
     "groups", [[names, literals, operators, texts, functions, structs], [aggregates]], ids=["rows", "totals"]
@@ -154,7 +154,7 @@ def test_the_text_is_conventional():
     assert column_sql(rank).endswith(" ELSE (-1099511627776L) END")
 
 
-@pytest.mark.sample("oldest", "old-client")
+@pytest.mark.sample("classic", "oldest", "old-client")
 def test_what_is_doubtful_has_no_text(spark):
     df, i = spark.range(1), F.col("i")
     doubtful = [

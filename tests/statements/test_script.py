@@ -49,7 +49,7 @@ def test_a_program_gives_what_pregel_gives(spark, social):
         {"iterations": 2, "weight": "score * 2", "sources": [3, 7]},
         pytest.param({"tol": 0.3}, marks=pytest.mark.wide),
         pytest.param({"variant": "graphx", "iterations": 2}, marks=pytest.mark.wide),
-        pytest.param({"variant": "graphx", "tol": 0.12}, marks=pytest.mark.wide),
+        {"variant": "graphx", "tol": 0.12},
     ],
 )
 def test_pagerank(spark, social, arguments):

@@ -141,7 +141,7 @@ def expected(spark, size, name):
 
 
 @pytest.mark.wide
-@pytest.mark.in_ci(name={"triplets", "join_vertices", "subgraph", "partition_by", "write", "GraphFrame.find"})
+@pytest.mark.in_ci(name={"triplets", "join_vertices", "subgraph", "cache", "write", "GraphFrame.find"})
 @pytest.mark.in_ci(name={"connected_components", "shortest_paths", "hierarchy"}, option="local")
 @pytest.mark.in_ci(name={"personalized_pagerank", "label_propagation", "pregel"}, option="sql")
 def test_types_change_no_result(spark, request, id_type, name, option, settings):

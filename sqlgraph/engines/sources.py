@@ -20,7 +20,7 @@ from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import Table, as_input, is_in_catalog, is_table
 from sqlgraph.tables.keys import common_id_type
 from sqlgraph.tables.standard import GraphTables
-from sqlgraph.tables.validation import require_no_null
+from sqlgraph.tables.validation import example_row, require_no_null
 from sqlgraph.values.literals import fitted
 from sqlgraph.values.padding import filled, filled_value
 from sqlgraph.values.schemas import schema_of, spark_type, type_sql
@@ -55,7 +55,7 @@ class Sources:
         """Before anything else is asked of it."""
 
     def require_among(self, ids: DataFrame) -> None:
-        for (missing,) in self.df.join(ids, "id", "left_anti").orderBy("id").limit(1).collect():
+        for (missing,) in example_row(self.df.join(ids, "id", "left_anti").orderBy("id")):
             self.refuse(missing)
 
     def refuse(self, missing: object) -> NoReturn:

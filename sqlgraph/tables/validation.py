@@ -5,15 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import Column, DataFrame, Row
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, listing, shown
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, positional
+from sqlgraph.values.schemas import CALENDAR_INTERVAL, holds
 
 Check = Callable[[], None]
 """Raises if a table's keys are bad. Lazy operators put it off until a DataFrame is asked for."""
+
+
+def example_row(rows: DataFrame) -> list[Row]:
+    """At most one row, for a message. Intervals of months are text, since Connect cannot fetch them."""
+    kinds = (T.YearMonthIntervalType, *CALENDAR_INTERVAL)
+    if texts := [field.name for field in rows.schema if holds(field.dataType, kinds)]:
+        rows = rows.withColumns({name: column(name).cast("string") for name in texts})
+    return rows.limit(1).collect()
 
 
 def has_null_end() -> Column:
@@ -48,7 +58,7 @@ class KeyCheck:
         self.passed = True
 
     def edge_ends(self, edges: DataFrame) -> None:
-        for edge in edges.select("src", "dst").where(has_null_end()).limit(1).collect():
+        for edge in example_row(edges.select("src", "dst").where(has_null_end())):
             src, dst = self.user_names["src"], self.user_names["dst"]
             null, other, value = (src, dst, edge[1]) if edge[0] is None else (dst, src, edge[0])
             raise SqlGraphError(
@@ -68,7 +78,7 @@ def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[s
     plain = positional(len(keys))
     counts = table.select(*map(column, keys)).toDF(*plain).groupBy(*plain).count()
     bad = " OR ".join(["`count` > 1", *(f"{key} IS NULL" for key in plain)])
-    for *values, count in counts.where(bad).orderBy(*plain).limit(1).collect():
+    for *values, count in example_row(counts.where(bad).orderBy(*plain)):
         if None not in values:
             subject = f"Column{'s' * (len(keys) > 1)} {listing(user_names)}"
             example = shown(values[0] if len(keys) == 1 else tuple(values))
@@ -81,7 +91,7 @@ def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[s
 
 
 def require_no_null(table: DataFrame, key: str, user_name: str, role: str) -> None:
-    for row in table.where(column(key).isNull()).drop(key).limit(1).collect():
+    for row in example_row(table.where(column(key).isNull()).drop(key)):
         example = f", for example in the row with {shown(row.asDict())}" if row else ""
         raise SqlGraphError(
             f"Column {user_name!r} of the {role} holds NULL{example}. Fill in or filter out those rows."

@@ -20,6 +20,7 @@ from sqlgraph.expressions.columns import matching
 from sqlgraph.spark.failures import SPARK_ERRORS
 from sqlgraph.spark.names import column
 from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.validation import example_row
 from sqlgraph.values.schemas import schema_of
 
 _LARGE_UNIT = 2.0**64
@@ -88,7 +89,7 @@ class Weight:
         return _LARGE_UNIT if not self.signed and (total or 0) > sys.float_info.max / _LARGE_UNIT else 1.0
 
     def refuse(self, edges: DataFrame) -> None:
-        src, dst, weight = edges.where(self.is_bad()).limit(1).collect()[0]
+        src, dst, weight = example_row(edges.where(self.is_bad()))[0]
         wanted = "a finite number" if self.signed else "finite and not negative"
         raise SqlGraphError(
             f"{self._argument} {self._given!r} is {'NULL' if weight is None else weight} on the edge from "

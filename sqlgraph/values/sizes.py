@@ -31,14 +31,21 @@ def fixed_row_bytes(schema: T.StructType) -> int | None:
 
 def row_bytes(schema: T.StructType) -> Column:
     """About what a row takes in Spark's own format."""
-    values = sum(_value_bytes(field.name, field.dataType) for field in schema)
-    return F.lit(_SLOT_BYTES).cast("bigint") + values
+    sizes = [_value_bytes(field.name, field.dataType) for field in schema]
+    fixed = _SLOT_BYTES + sum(size for size in sizes if isinstance(size, int))
+    return _total([F.lit(fixed).cast("bigint"), *(size for size in sizes if not isinstance(size, int))])
 
 
 def arrow_bytes(columns: Sequence[pa.ChunkedArray]) -> int:
     """The sum of `row_bytes` for rows that the client has."""
     content = sum(values.nbytes for values in columns if not pa.types.is_primitive(values.type))
     return int(_SLOT_BYTES * (len(columns) + 1) * len(columns[0]) + content)
+
+
+def _total(terms: Sequence[Column]) -> Column:
+    """Added in halves, because Connect refuses an expression that nests about fifty deep."""
+    half = len(terms) // 2
+    return _total(terms[:half]) + _total(terms[half:]) if half else terms[0]
 
 
 def _fixed_bytes(data_type: T.DataType) -> int:

@@ -217,3 +217,10 @@ def test_an_input_that_changes_is_read_once_in_a_run(spark, derive):
         sg.connected_components(derive(sg.Graph.from_edges(edges)).with_options(engine="sql"))
     )
     assert (len(labels), len(set(labels))) == (80, 40)
+
+
+@pytest.mark.sample
+def test_a_table_with_hundreds_of_text_columns(spark):
+    vertices = spark.range(2).selectExpr("id", *[f"string(id + {n}) AS c{n}" for n in range(300)])
+    found = sg.connected_components(sg.Graph(vertices, graph([(0, 1)]).edges))
+    assert rows(found.select("id", "c299", "component")) == bag([(0, "299", 0), (1, "300", 0)])

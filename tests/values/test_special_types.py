@@ -85,3 +85,11 @@ def test_a_vector_is_carried_along(spark):
     g = sg.Graph.from_edges(spark.sql("SELECT 0 src, 1 dst"))
     g = g.join_vertices(spark.range(2).select("id", array_to_vector(F.expr("array(double(id))")).alias("v")))
     assert [list(row[0]) for row in g.match("(a)->{1}(b)", "b.v").collect()] == [[1.0]]
+
+
+def test_keys_beside_intervals_of_months_are_checked(spark):
+    months = spark.sql("SELECT make_ym_interval(0, 1) AS src, make_ym_interval(0, 2) AS dst")
+    assert sg.Graph.from_edges(months).num_vertices() == 2
+    vertices = spark.sql("SELECT int(NULL) AS id, make_interval(1) AS age")
+    with pytest.raises(sg.SqlGraphError, match=r"'id' of the vertices holds NULL.*1 years"):
+        sg.Graph(vertices, spark.sql("SELECT 1 AS src, 2 AS dst")).num_vertices()

@@ -29,6 +29,7 @@ from sqlgraph.expressions.terms import Cast, value_sql
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels import paths as kernel
 from sqlgraph.operators.summaries import Direction
+from sqlgraph.tables.validation import example_row
 
 _MOST_ROUTED_SOURCES = 16  # A part holds a value for each vertex and source.
 
@@ -87,7 +88,7 @@ def shortest_paths(
 
 
 def _require_finite(too_far: DataFrame) -> None:
-    for id, source in too_far.select("id", "source").limit(1).collect():
+    for id, source in example_row(too_far.select("id", "source")):
         raise SqlGraphError(
             f"The distance from {source!r} to {id!r} is more than a double holds. Scale the weights down."
         )

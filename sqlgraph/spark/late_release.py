@@ -6,14 +6,17 @@ there can wait for ever.
 
 from __future__ import annotations
 
+import atexit
 import threading
 import weakref
 from queue import SimpleQueue
 
 from sqlgraph.spark.cleanup import Release, attempt
 
+_MOST_SECONDS_AT_EXIT = 10
+
 _due: SimpleQueue[Release] = SimpleQueue()  # Its `put` is safe in a finaliser.
-_lock = threading.Lock()
+_lock, _requesting = threading.Lock(), threading.Lock()
 _worker: threading.Thread | None = None
 
 
@@ -24,9 +27,18 @@ def release_once_collected(user: object, release: Release) -> None:
         if _worker is None or not _worker.is_alive():
             _worker = threading.Thread(target=_work, name="sqlgraph-release", daemon=True)
             _worker.start()
+            atexit.register(_stop)
     weakref.finalize(user, _due.put, release).atexit = False
 
 
 def _work() -> None:
     while True:
-        attempt(_due.get())
+        release = _due.get()
+        with _requesting:
+            attempt(release)
+        del release  # It would keep its session alive.
+
+
+def _stop() -> None:
+    """Python freezes this thread as it ends. Closing a channel then waits for ever for a frozen request."""
+    _requesting.acquire(timeout=_MOST_SECONDS_AT_EXIT)

@@ -92,3 +92,18 @@ def test_a_local_connect_server_starts_quietly():
         SPARK_SUBMIT_OPTS=QUICK_JVM,
     )
     assert (done.stdout, done.stderr) == ("n\n1\n", "")
+
+
+@pytest.mark.spark_free
+def test_python_ends_only_after_the_release_that_is_under_way():
+    done = python(
+        "import atexit, threading\n"
+        "from sqlgraph.spark.late_release import release_once_collected\n"
+        "begun, ending = threading.Event(), threading.Event()\n"
+        "def release():\n"
+        "    begun.set(), ending.wait(), sum(n for n in range(5_000_000)), print('released')\n"
+        "release_once_collected(threading.Event(), release)\n"
+        "begun.wait()\n"
+        "atexit.register(ending.set)"
+    )
+    assert (done.stdout, done.stderr) == ("released\n", "")

@@ -119,6 +119,7 @@ for name in ("people", "knows"):
     spark.read.parquet(f"{os.getcwd()}/{name}").createTempView(name)
 spark.sql(open("script.sql").read())
 print(spark.table("answer").orderBy("id").collect())
+spark.stop()
 """
     done = subprocess.run(
         [sys.executable, "-c", code, spark.conf.get(ADDRESS)],

@@ -20,7 +20,7 @@ Check = Callable[[], None]
 
 def example_row(rows: DataFrame) -> list[Row]:
     """At most one row, for a message. Intervals of months are text, since Connect cannot fetch them."""
-    kinds = (T.YearMonthIntervalType, *CALENDAR_INTERVAL)
+    kinds: tuple[type, ...] = (T.YearMonthIntervalType, *CALENDAR_INTERVAL)
     if texts := [field.name for field in rows.schema if holds(field.dataType, kinds)]:
         rows = rows.withColumns({name: column(name).cast("string") for name in texts})
     return rows.limit(1).collect()

@@ -29,6 +29,7 @@ from sqlgraph.pregel.loop import pregel
 from sqlgraph.spark.failures import explained
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables import views
+from sqlgraph.tables.dangling import Dangling
 from sqlgraph.tables.inputs import Input, Table, as_input, known_unique, matrix_tables, session_for
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.kinds import KeyNames, combined
@@ -46,8 +47,7 @@ class Graph:
     """A directed graph, made of a vertex table and an edge table.
 
     A table is a Spark DataFrame, a pandas DataFrame, an Arrow table or a table name. In the graph the
-    key columns are called `id`, `src` and `dst`, and every other column is a property. An edge's endpoint
-    that has no row in the vertex table is a vertex too.
+    key columns are called `id`, `src` and `dst`, and every other column is a property.
 
     Methods that transform a graph return a new graph and start no Spark job. An expression is a Spark SQL
     string or a `Column`. Algorithms are functions that take the graph, as in `sg.pagerank(g)`.
@@ -61,8 +61,11 @@ class Graph:
         edge_id: A column of `edges` that identifies each edge.
         default: Values, by column, for the properties of endpoints that have no row in `vertices`.
             Their other properties are NULL.
-        validate: Whether to refuse NULL keys and repeated ids. The check runs once, when the graph is
-            first read.
+        validate: Whether to refuse NULL keys and repeated ids. The check runs when the graph is first
+            read, and again if a table may have changed.
+        dangling: What to do with an edge whose endpoint has no row in `vertices`. "drop" leaves the edge
+            out, and "keep", which `default` implies, takes the endpoint for a vertex. With neither,
+            operators, messages and Pregel take it for a vertex, and algorithms raise an error.
         spark: By default the tables' own SparkSession, else the active one, else a new one.
     """
 
@@ -77,12 +80,14 @@ class Graph:
         default: Mapping[str, Any] | None = None,
         validate: bool = True,
         *,
+        dangling: Dangling | None = None,
         spark: SparkSession | None = None,
     ) -> None:
         spark = session_for([edges] if vertices is None else [vertices, edges], spark)
-        standard = Readings(spark, {"id": id, "src": src, "dst": dst}, edge_id, default, validate)
+        standard = Readings(spark, {"id": id, "src": src, "dst": dst}, edge_id, default, validate, dangling)
         given = None if vertices is None else as_input(vertices, "vertices", spark)
-        self._recipe, self._options = Recipe(standard, given, as_input(edges, "edges", spark)), Options()
+        self._recipe = Recipe(standard, given, as_input(edges, "edges", spark), rereads=dangling == "drop")
+        self._options = Options()
 
     @classmethod
     def from_edges(
@@ -121,24 +126,27 @@ class Graph:
         parent: str = "parent",
         *,
         default: Mapping[str, Any] | None = None,
+        dangling: Dangling | None = None,
         validate: bool = True,
         spark: SparkSession | None = None,
     ) -> Graph:
         """Build a hierarchy from a table in which each row names its parent.
 
         Each row is a vertex, and edges lead from parent to child. A row whose parent is NULL, or is the
-        row itself, is a root.
+        row itself, is a root. So is one whose parent is empty and no row's id: blank text, NaN, or a struct
+        with such a field or a NULL one.
 
         Args:
             table: One row for each vertex.
             id: The column that identifies a row.
             parent: The column that holds the id of the row's parent.
             default: Values, by column, for a parent that has no row. Such a parent is a vertex too.
+            dangling: What to do if a parent has no row, as in `Graph`. "drop" makes its children roots.
             validate: Whether to refuse NULL and repeated ids, as in `Graph`.
             spark: By default the table's own SparkSession, else the active one, else a new one.
         """
         spark = session_for([table], spark)
-        standard = Readings(spark, {"id": id}, None, default, validate)
+        standard = Readings(spark, {"id": id}, None, default, validate, dangling)
         given = as_input(with_whole_parents(table, id, parent), "table", spark)
         return graph_of(
             Recipe(lambda rows: standard(rows, parent_edges(rows, id, parent)), given, rereads=True), cls
@@ -155,6 +163,7 @@ class Graph:
         dst: KeyNames = "dst",
         ends: Mapping[str, tuple[str, str]] | None = None,
         kind: str = "kind",
+        dangling: Dangling | None = None,
         validate: bool = True,
         spark: SparkSession | None = None,
     ) -> Graph:
@@ -172,6 +181,7 @@ class Graph:
                 `{"rated": ("user", "product")}`. Ids are then structs of `kind` and `key`, so user 1 and
                 product 1 are different vertices. Without `ends`, ids must be unique across all kinds.
             kind: The name of the added column that holds each row's kind.
+            dangling: What to do with an edge whose endpoint has no row, as in `Graph`.
             validate: Whether to refuse NULL keys and repeated ids, as in `Graph`.
             spark: By default the tables' own SparkSession, else the active one, else a new one.
         """
@@ -181,7 +191,7 @@ class Graph:
         spark = session_for([*vertices.values(), *edges.values()], spark)
         inputs = [as_input(t, f"rows of {k!r}", spark) for k, t in (*vertices.items(), *edges.items())]
         vertex_kinds, edge_kinds = list(vertices), list(edges)
-        standard = Readings(spark, {}, validate=validate)
+        standard = Readings(spark, {}, validate=validate, dangling=dangling)
 
         def stacked(*given: Input) -> GraphTables:
             both = combined(
@@ -194,7 +204,7 @@ class Graph:
             tables = standard(*both)
             return tables if ends is None else operators.map_vertices(tables, {kind: "id.kind"})
 
-        return graph_of(Recipe(stacked, *inputs, rereads=ends is not None), cls)
+        return graph_of(Recipe(stacked, *inputs, rereads=ends is not None or dangling == "drop"), cls)
 
     @property
     def vertices(self) -> DataFrame:

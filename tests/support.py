@@ -47,11 +47,11 @@ def _arrow_schema(schema, has_spark):
     return to_arrow_schema(Reader(f"STRUCT<{schema}>").data_type())
 
 
-def graph_from(vertices, edges):
+def graph_from(vertices, edges, dangling="keep"):
     """As the command line makes one, if there is no Spark."""
     if HAS_SPARK:
-        return sg.Graph(vertices, edges)
-    tables = arrow_tables(vertices, edges, {})
+        return sg.Graph(vertices, edges, dangling=dangling)
+    tables = arrow_tables(vertices, edges, {}, dangling)
     assert tables is not None, "Only Spark can read these tables."
     return graph_of(Recipe(lambda: tables))
 

@@ -142,6 +142,5 @@ def _run(
         weight = Weight(tables, weight)
     types = {column: tables.id_type if kind is ID_TYPE else kind for column, kind in columns.items()}
     id_columns = [column for column, kind in columns.items() if kind is ID_TYPE]
-    return run_on(
-        recipe_of(graph), graph.options, Task(name, types, id_columns=id_columns, weight=weight, **task)
-    )
+    described = Task(name, types, id_columns=id_columns, weight=weight, is_algorithm=True, **task)
+    return run_on(recipe_of(graph), graph.options, described)

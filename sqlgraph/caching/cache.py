@@ -20,6 +20,7 @@ from sqlgraph.spark import capabilities
 from sqlgraph.spark.failures import explained
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.dangling import ids_outside
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.standard import GraphTables, Snapshot
 
@@ -105,6 +106,7 @@ class GraphCache:
             tables = source.derived(
                 vertices=self.vertices.df,
                 edges=self.edges.df,
+                listed=self._accepted_ids(source),
                 is_placed=source.placement is not None,
                 cache=self,
                 changed=frozenset(),
@@ -145,6 +147,12 @@ class GraphCache:
         structure.acquire()
         self._acquired.append(structure)
         return structure
+
+    def _accepted_ids(self, source: GraphTables) -> DataFrame | None:
+        """Found now, since a cached graph does not read its sources again."""
+        if (listed := source.accepted_ids) is None or not ids_outside(self.vertices.df, listed).count():
+            return None
+        return self.work.keep(listed, self.generation).df
 
     def _by_id(self, vertices: DataFrame, rows: int) -> DataFrame:
         self.partitions = max(self.partitions, self.work.planner.partitions(rows))

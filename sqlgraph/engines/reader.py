@@ -19,6 +19,7 @@ from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.storage.planning import TINY_BYTES
 from sqlgraph.storage.stored import Metrics, Stored
 from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.dangling import require_listed
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.validation import has_null_end
 from sqlgraph.tables.weights import Weight
@@ -31,7 +32,12 @@ class GraphReader:
     """Of the edges it keeps src, dst, and either the columns in `carry` or a `weight`."""
 
     def __init__(
-        self, work: Workspace, tables: GraphTables, carry: Sequence[str], weight: Weight | None
+        self,
+        work: Workspace,
+        tables: GraphTables,
+        carry: Sequence[str],
+        weight: Weight | None,
+        refuses_dangling: bool,
     ) -> None:
         self.work, self.tables, self._carry, self._weight = work, tables, tuple(carry), weight
         self._cache = live_cache(tables)
@@ -39,6 +45,9 @@ class GraphReader:
         self.is_weighted = weight is not None
         self.weight_type = None if weight is None else weight.type
         self.ids_need_checking = tables.check.enabled
+        self._refuses_dangling = refuses_dangling and not tables.keeps_dangling
+        self.endpoints_need_checking = self._refuses_dangling and self._cache is None
+        """An engine that finds the vertices anyway clears it, which saves a pass over the edges."""
         self.weight_unit = 1.0
         """What a weight of 1 in `edges` stands for."""
         if (structure := self.structure) is not None:  # Another thread may unpersist the graph meanwhile.
@@ -97,9 +106,24 @@ class GraphReader:
         if self.tables.given_vertices is None:
             return None
         if self._cache is not None and self.tables.vertices is self._cache.vertices.df:
-            self.ids_need_checking = False
-            return self._cache.vertices
-        return self.work.checkpoint(self.tables.vertices)
+            self.ids_need_checking, vertices = False, self._cache.vertices
+        else:
+            vertices = self.work.checkpoint(self.tables.vertices)
+        if self._refuses_dangling and self.tables.listed is not None:
+            require_listed(vertices.df, self.tables.listed)
+        return vertices
+
+    def check_endpoints(self, endpoints: DataFrame | None = None) -> None:
+        """Refuse dangling edges, unless the graph keeps them. `endpoints` is as in `vertices`."""
+        if not self._refuses_dangling or (listed := self.given_vertices) is None:
+            return
+        if self.endpoints_need_checking:
+            planner = self.work.planner
+            if endpoints is None:
+                endpoints = self.edges_to_read_once.df.selectExpr("stack(2, src, dst) AS id")
+                endpoints = endpoints if planner.can_broadcast(listed.bytes) else endpoints.distinct()
+            require_listed(endpoints, planner.lookup(listed.df.select("id"), listed.bytes), planner.tuned)
+            self.endpoints_need_checking = False
 
     def prepared(self, name: str, build: Callable[[Workspace], Prepared]) -> Prepared:
         """Something made from the ids and the edges alone. A cached graph keeps it for later runs."""
@@ -171,6 +195,9 @@ class GraphReader:
         return metrics
 
     def _completed(self, vertices: DataFrame, endpoints: DataFrame | None) -> DataFrame:
+        if self._refuses_dangling:
+            self.check_endpoints(endpoints)
+            return vertices
         edges = self.edges.df if endpoints is None else self.tables.edges
         return self.tables.completed(vertices, edges, read_apart=True, endpoints=endpoints)
 

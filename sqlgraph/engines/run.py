@@ -73,6 +73,8 @@ class Task:
     """Whether each engine may hash and round in its own way."""
     rereads: bool = False
     """Whether its result is joined to the edges."""
+    is_algorithm: bool = False
+    """Whether it refuses dangling edges that the graph does not keep. Pregel follows GraphX instead."""
 
 
 class Rehearsed(Exception):
@@ -115,7 +117,7 @@ class Run:
             self.tables.check.edge_ids(self.tables.edges)
             for sources in self._sources:
                 sources.read(work)
-            self.reader = GraphReader(work, self.tables, self._task.carry, weight)
+            self.reader = GraphReader(work, self.tables, self._task.carry, weight, self._task.is_algorithm)
             unless_it_fails.pop_all()
         return self
 
@@ -149,9 +151,10 @@ class Run:
         with Progress(self._work.options, self._task.name, total) as progress:
             result = self._on_client(steps, kernel, progress)
             self._is_from_client = result is not None
-            if result is not None:
-                return result
-            return self._in_spark(steps, progress, in_partitions, leading_ids, reads_ids)
+            if result is None:
+                result = self._in_spark(steps, progress, in_partitions, leading_ids, reads_ids)
+            self.reader.check_endpoints()
+            return result
 
     def snapshot(self, df: DataFrame, metrics: Metrics) -> Kept:
         """A table besides the graph's, which the steps can read on any engine."""
@@ -227,6 +230,7 @@ class Run:
             self._is_from_client = type(shortcut) is Frame  # Anything else reads working data.
             return engine.frame(shortcut)
         reader.edges  # noqa: B018 - It tunes the queries that follow.
+        reader.check_endpoints()
         numbering = None if reads_ids else Numbering.if_it_pays(reader)
         result = engine.frame(steps(engine, SparkGraph(reader, engine, numbering)))
         if numbering is None:

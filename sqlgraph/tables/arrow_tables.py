@@ -12,6 +12,7 @@ from sqlgraph.expressions.columns import matching
 from sqlgraph.spark.transfer.absence import NO_SPARK, arrow_frame
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.arrow_types import spark_form
+from sqlgraph.tables.dangling import Dangling, chosen_rule
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables
@@ -28,7 +29,9 @@ class ArrowTables(GraphTables):
         return arrow_frame(pa.table(columns, [*listed.column_names, *found.column_names[1:]]))
 
 
-def arrow_tables(vertices: object, edges: object, keys: Mapping[str, str]) -> ArrowTables | None:
+def arrow_tables(
+    vertices: object, edges: object, keys: Mapping[str, str], dangling: Dangling | None = None
+) -> ArrowTables | None:
     """None if there is anything to convert or to complain of, which is left to Spark and the usual checks."""
     names = {key: keys.get(key, key) for key in (*ID, *ENDS)}
     if not isinstance(edges, pa.Table) or not isinstance(vertices, pa.Table | None):
@@ -39,6 +42,9 @@ def arrow_tables(vertices: object, edges: object, keys: Mapping[str, str]) -> Ar
     listed = pa.table({"id": src[:0]}) if vertices is None else _keys_first(vertices, {"id": names["id"]})
     if listed is None or not listed[0].type == src.type == dst.type or len(listed[0].unique()) < len(listed):
         return None
+    if chosen_rule(dangling, None) == "drop" and vertices is not None:
+        is_whole = pc.and_(*[pc.is_in(end, value_set=listed[0].combine_chunks()) for end in (src, dst)])
+        edges, standard_edges = edges.filter(is_whole), standard_edges.filter(is_whole)
     given = {"id": None if vertices is None else _input(vertices)} | dict.fromkeys(ENDS, _input(edges))
     return ArrowTables(
         NO_SPARK,
@@ -49,10 +55,11 @@ def arrow_tables(vertices: object, edges: object, keys: Mapping[str, str]) -> Ar
         given["id"],
         _input(edges),
         KeyCheck(names, None, enabled=False, is_wanted=True),
+        keeps_dangling=dangling == "keep" or vertices is None,
     )
 
 
-def parent_tables(rows: object, id: str, parent: str) -> ArrowTables | None:
+def parent_tables(rows: object, id: str, parent: str, dangling: Dangling | None = None) -> ArrowTables | None:
     """The same for a table in which each row names its parent."""
     if not isinstance(rows, pa.Table):
         return None
@@ -61,8 +68,14 @@ def parent_tables(rows: object, id: str, parent: str) -> ArrowTables | None:
         return None
     if not _can_hold_ids(rows[own].type):
         return None
-    edges = pa.table([rows[above], rows[own]], list(ENDS)).filter(pc.not_equal(rows[above], rows[own]))
-    return arrow_tables(rows, edges, {"id": own})
+    has_parent = pc.not_equal(rows[above], rows[own])
+    if not pa.types.is_integer(rows[above].type):
+        is_filled = pc.not_equal(pc.utf8_trim(rows[above], " "), "")
+        if not pc.all(is_filled).as_py():
+            is_row = pc.is_in(rows[above], value_set=rows[own].combine_chunks())
+            has_parent = pc.and_(has_parent, pc.or_(is_filled, is_row))
+    edges = pa.table([rows[above], rows[own]], list(ENDS)).filter(has_parent)
+    return arrow_tables(rows, edges, {"id": own}, dangling)
 
 
 def _input(rows: pa.Table) -> Input:

@@ -3,6 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from pyspark.sql import Column
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.columns import find_column, matching
@@ -15,7 +22,7 @@ _EXACT_IN_A_DOUBLE = 1 << 53
 
 
 def parent_edges(rows: Input, id: str, parent: str) -> Input:
-    """From each parent to its child. A NULL parent gives none, and nor does a row that is its own parent."""
+    """From each parent to its child. A root's parent is NULL, the row itself, or empty and no row."""
     above, below = ends = [
         schema_of(rows.df)[
             find_column(name, rows.df.columns, "the table", f"Name the right one with {key}=.")
@@ -25,8 +32,26 @@ def parent_edges(rows: Input, id: str, parent: str) -> Input:
     if above.name == below.name:
         raise SqlGraphError(f"id and parent both name the column {above.name!r}. Give two columns.")
     form = common_id_type(ends), referenced_width(below, [above])
-    children = rows.df.where(key_value(above, *form) != key_value(below, *form))
-    return Input(children.select(column(above.name), column(below.name)).toDF(*ENDS))
+    src, dst = key_value(above, *form, "src"), key_value(below, *form, "dst")
+    pairs = rows.df.select(column(above.name), column(below.name)).toDF(*ENDS)
+    edges = pairs.where(src != dst)
+    if (is_empty := _is_empty(src, form[0])) is not None:
+        # Few ids are empty, if any. The others cannot match, so they stay out of the join.
+        empty_ids = pairs.select(dst.alias("id")).where(_is_empty(F.col("id"), form[0])).hint("broadcast")
+        edges = edges.join(empty_ids, src == F.col("id"), "left").where(~is_empty | F.col("id").isNotNull())
+    return Input(edges.select(*ENDS))
+
+
+def _is_empty(value: Column, kind: T.DataType) -> Any:
+    """A condition for what tables hold in place of NULL, or None if this type has no such value."""
+    if isinstance(kind, T.StructType):
+        fields = [(value[f.name].isNull(), _is_empty(value[f.name], f.dataType)) for f in kind]
+        return reduce(or_, [test for both in fields for test in both if test is not None], F.lit(False))
+    if isinstance(kind, T.FloatType | T.DoubleType):
+        return F.isnan(value)
+    if isinstance(kind, T.BinaryType):
+        return F.length(value) == 0
+    return F.length(F.trim(value)) == 0 if isinstance(kind, T.StringType) else None
 
 
 def with_whole_parents(table: Table, id: str, parent: str) -> Table:

@@ -19,6 +19,7 @@ from sqlgraph.expressions.columns import find_column, require_unused
 from sqlgraph.spark.failures import analyse, explained
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.templates import run_template
+from sqlgraph.tables.dangling import Dangling, chosen_rule
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import (
     ENDS,
@@ -66,6 +67,12 @@ class GraphTables:
     """Those of the tables that these were derived from."""
     is_complete: bool = False
     """Whether `vertices` is known to have every endpoint."""
+    keeps_dangling: bool = True
+    """Whether algorithms may take an endpoint that has no row for a vertex."""
+    listed: DataFrame | None = None
+    """The ids that algorithms accept, if an operator may have added other endpoints to `vertices`."""
+    before_dropping: GraphTables | None = None
+    """These tables with their dangling edges, if `dangling="drop"` has just removed those."""
     placement: Placement | None = None
     is_placed: bool = False
     """Whether `edges` already lie as `placement` says."""
@@ -108,6 +115,7 @@ class GraphTables:
     ) -> GraphTables:
         """The tables after an operator. New `vertices` must have every endpoint."""
         if vertices is not None:
+            changes = {"listed": self.accepted_ids} | changes
             changes |= {"vertices": vertices, "defaults": {}, "is_complete": True}
         edges = self.edges if edges is None else edges
         listed = self.given_vertices is not None or vertices is not None
@@ -121,8 +129,19 @@ class GraphTables:
             given_edges=Input(edges, on_client=on_client),
             check=KeyCheck({key: key for key in ("id", "src", "dst")}, None, False, self.check.is_wanted),
             earlier_checks=all_checks(self.checks, checks),
+            before_dropping=None,
             **changes,
         )
+
+    @property
+    def accepted_ids(self) -> DataFrame | None:
+        """The ids in `all_vertices` that algorithms accept. None if that is known of them all."""
+        return self.listed if self.is_complete or self.keeps_dangling else self.vertices.select("id")
+
+    def without_dangling(self) -> GraphTables:
+        edges = run_template(self.spark, "subgraph", vertices=self.vertices, edges=self.edges)
+        tables = self.restructured(None, edges, is_complete=True)
+        return replace(tables, check=replace(tables.check, edge_id=self.check.edge_id), before_dropping=self)
 
     def restructured(self, vertices: DataFrame | None, edges: DataFrame, **changes: Any) -> GraphTables:
         """The same for an operator that adds, removes or turns something, and so shares no structure."""
@@ -234,6 +253,7 @@ class Readings:
     edge_id: str | None = None
     default: Mapping[str, Any] | None = None
     validate: bool = True
+    dangling: Dangling | None = None
     _check: KeyCheck | None = None
 
     def __call__(self, vertices: Input | None, edges: Input) -> GraphTables:
@@ -242,7 +262,15 @@ class Readings:
             self.spark, vertices, edges, keys, self.edge_id, self.default, self.validate, self._check
         )
         self._check = tables.check
+        return under_rule(tables, chosen_rule(self.dangling, self.default))
+
+
+def under_rule(tables: GraphTables, dangling: Dangling | None) -> GraphTables:
+    """Standard tables, which keep their dangling edges, under the graph's own rule for those."""
+    if dangling == "keep" or tables.given_vertices is None:
         return tables
+    strict = replace(tables, keeps_dangling=False)
+    return strict.without_dangling() if dangling == "drop" else strict
 
 
 def no_edges(vertices: Input, id: str, role: str) -> Input:

@@ -61,7 +61,10 @@ def link_records(
     """
     require_count("max_group", max_group, 1, optional=True)
     spark, named = session_for([records], spark), record_keys(keys, ignore)
-    readings, most = Readings(spark, {"id": id}), min(int(max_group or _ANY_NUMBER), _ANY_NUMBER)
+    readings, most = (
+        Readings(spark, {"id": id}, dangling="keep"),
+        min(int(max_group or _ANY_NUMBER), _ANY_NUMBER),
+    )
 
     def linked(rows: Input) -> GraphTables:
         tables = readings(rows, no_edges(rows, id, "the records"))

@@ -70,7 +70,8 @@ def stable_ids(
     require_count("start", start, 1 - _BEYOND_BIGINT, optional=True)
     spark = session_for([current] if previous is None else [current, previous], spark)
     given = as_input(current, "current records", spark)
-    g = graph_of(Recipe(Readings(spark, {"id": "id"}), given, no_edges(given, "id", "the current records")))
+    readings = Readings(spark, {"id": "id"}, dangling="keep")
+    g = graph_of(Recipe(readings, given, no_edges(given, "id", "the current records")))
     g = (rehearsal_of(g) if given.is_rehearsal else g).with_options(**changes_in(options))
     group = group_column(g, column, "the current records", "Name the right one with column=.").name
     run = start_several(g, "stable_ids", _COLUMNS, output)

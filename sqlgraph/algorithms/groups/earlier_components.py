@@ -5,15 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.errors import SqlGraphError
+from sqlgraph.errors import SqlGraphError, shown
 from sqlgraph.expressions.columns import find_column, matching, same_name
 from sqlgraph.graph import Graph, derived_graph, tables_of
+from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import named, positional
+from sqlgraph.tables.dangling import ids_outside
 from sqlgraph.tables.inputs import Input, Table, as_input
 from sqlgraph.tables.keys import ENDS, ID, common_id_type, common_width, key_value
-from sqlgraph.tables.standard import GraphTables, standard_tables
+from sqlgraph.tables.standard import GraphTables, standard_tables, under_rule
+from sqlgraph.tables.validation import Check, example_row
 from sqlgraph.values.padding import with_width
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import wider
@@ -30,13 +34,14 @@ def with_earlier_components(g: Graph, previous: Table, output: str) -> Graph:
 
 
 def _joined(tables: GraphTables, earlier: Input, id: str, component: str) -> GraphTables:
-    old = earlier.df
+    old, drops, is_rehearsal = earlier.df, tables.before_dropping is not None, tables.is_rehearsal
+    tables = tables.before_dropping or tables  # An edge to a vertex of `previous` does not dangle.
     schema = schema_of(old)
     keys = [schema_of(tables.edges)["src"], schema[id], schema[component]]
     form = common_id_type(keys), common_width(keys)
-    stars = old.select(*[key_value(key, *form) for key in keys[1:]]).toDF(*ENDS).where("src <> dst")
+    pairs = old.select(*[key_value(key, *form) for key in keys[1:]]).toDF(*ENDS)
     ends = [with_width(key_value(keys[0], *form, end), end, form[1]) for end in ENDS]
-    edges = tables.edges.select(*ends).union(stars)
+    edges = tables.edges.select(*ends).union(pairs.where("src <> dst"))
 
     # A property comes from the graph's vertex table, else from the previous result.
     theirs = dict(zip(old.columns, [f"old_{name}" for name in positional(len(old.columns))], strict=True))
@@ -55,11 +60,33 @@ def _joined(tables: GraphTables, earlier: Input, id: str, component: str) -> Gra
 
     names = {key: key for key in (*ID, *ENDS)}
     whole = standard_tables(tables.spark, Input(vertices), Input(edges), names, None, None, False)
-    checks = (
+    if not tables.keeps_dangling:
+        old_ids = pairs.selectExpr("src AS id")
+        listed = (
+            None
+            if tables.listed is None
+            else old_ids.union(tables.listed.select(key_value(keys[0], *form, "id")))
+        )
+        whole = under_rule(
+            replace(whole, listed=listed, is_complete=listed is not None), "drop" if drops else None
+        )
+    checks: tuple[Check, ...] = (
         *tables.checks,
         *earlier.checks,
         earlier.unique_check([id], _ROLE),
         earlier.null_check(component, _ROLE),
+        partial(_require_own_components, pairs),
     )
     defaults = {matching(name, vertices.columns) or name: value for name, value in tables.defaults.items()}
-    return replace(whole, defaults=defaults, earlier_checks=checks, is_rehearsal=tables.is_rehearsal)
+    return replace(whole, defaults=defaults, earlier_checks=checks, is_rehearsal=is_rehearsal)
+
+
+def _require_own_components(pairs: DataFrame) -> None:
+    """A component is named after one of its vertices. Without that one, the others may be apart."""
+    with explained(f"Could not read the {_ROLE}"):
+        gone = example_row(ids_outside(pairs.selectExpr("dst AS id"), pairs.selectExpr("src AS id")))
+    for (component,) in gone:
+        raise SqlGraphError(
+            f"The component {shown(component)} of the {_ROLE} is not among its ids, so rows were removed "
+            "from it. After a deletion, compute the components from all edges, without previous."
+        )

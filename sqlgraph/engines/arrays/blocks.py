@@ -55,6 +55,8 @@ class BlockGraph(VertexIndex):
         if not _fits(reader, blocks.metrics["most_ids"], 0, values):
             return None
         vertices = reader.prepared("block vertices", lambda work: _vertices(reader, work, blocks.df))
+        reader.endpoints_need_checking &= vertices.rows != listed
+        reader.check_endpoints(vertices.df)
         if not _fits(reader, vertices.rows, vertices.bytes - _BYTES_BESIDE_AN_ID * vertices.rows, values):
             return None
         _log.info(

@@ -24,6 +24,7 @@ from sqlgraph.spark import machine
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
 from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.dangling import MissingEndpoints
 from sqlgraph.values.types import arrow_orders_like_spark
 
 _log = logging.getLogger("sqlgraph")
@@ -55,6 +56,10 @@ class LocalGraph(VertexIndex):
             reader.ids_need_checking = False
         reader.given_vertices  # noqa: B018 - It names an id that repeats.
         ids, self.src, self.dst = number_vertices(listed, src, dst, machine.cores())
+        if reader.endpoints_need_checking and len(ids) > len(listed):
+            missing = ids.filter(pc.invert(pc.is_in(ids, value_set=listed.combine_chunks().cast(ids.type))))
+            raise MissingEndpoints.of(len(missing), missing[0].as_py())
+        reader.endpoints_need_checking = False
         super().__init__(reader.tables, ids, numbers)
         self._work, self._weight_unit = work, reader.weight_unit
         self._prepared: dict[str, object] = {}

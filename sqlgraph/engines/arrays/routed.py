@@ -38,6 +38,7 @@ class RoutedRun:
         may_have_null_id = reader.given_vertices is not None and not reader.tables.check.is_wanted
         if may_have_null_id or not (reader.edges_to_read_once.rows and may_run_kernels(reader)):
             return None
+        reader.check_endpoints()
         listed = 0 if reader.given_vertices is None else reader.given_vertices.rows
         arcs = reader.edges_to_read_once.rows * (1 + (direction == "either"))
         parts = reader.work.planner.partitions(max(listed, arcs))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, Row
@@ -20,6 +21,7 @@ from sqlgraph.expressions.checking import columns_read
 from sqlgraph.expressions.queries import Frame, Frames, Query, step
 from sqlgraph.expressions.terms import Constant, Ref, Value, value_sql
 from sqlgraph.spark.transfer.arrow_types import type_in_spark
+from sqlgraph.tables.dangling import MissingEndpoints
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.translation import Untranslatable
 from sqlgraph.triplets.active import Sending
@@ -44,6 +46,9 @@ class EmbeddedGraph(HeldGraph):
             reader.given_vertices  # noqa: B018 - It names the id, unless the user has asked for no check.
             raise Untranslatable("an id is NULL or repeats")
         reader.ids_need_checking = False
+        if reader.endpoints_need_checking and (count := self._missing.rows):
+            raise MissingEndpoints.of(count, self._least(self._missing))
+        reader.endpoints_need_checking = False
 
     def ids(self, endpoints: Query | None = None) -> Query:
         return self._missing if self._listed is None else self._listed.select("id").union(self._missing)
@@ -74,7 +79,7 @@ class EmbeddedGraph(HeldGraph):
         if self._engine.rows(
             (missing := step("engines/missing_ids", ids=wanted, listed=self.ids())).limit(1)
         ):
-            sources.refuse(self.examples(missing.totals({"id": "min(id)"}), 1)[0][0])
+            sources.refuse(self._least(missing))
         return wanted
 
     def examples(self, query: Query, leading_ids: int) -> list[Row]:
@@ -92,8 +97,11 @@ class EmbeddedGraph(HeldGraph):
     def exchange(self, sending: Sending, merging: Merging) -> Exchange:
         return _Exchange(self.edges, sending)
 
+    def _least(self, ids: Query) -> Any:
+        return self.examples(ids.totals({"id": "min(id)"}), 1)[0][0]
+
     @cached_property
-    def _missing(self) -> Query:
+    def _missing(self) -> Kept:
         """The endpoints that the vertex table lacks."""
         endpoints = step("graph/endpoints", edges=self.edges)
         if self._listed is not None:

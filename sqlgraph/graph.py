@@ -7,9 +7,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from pyspark import StorageLevel
@@ -596,8 +594,8 @@ class Graph:
             overwrite: Replace what an earlier `write` left there.
         """
         chosen = checked_format(path, format, overwrite)
-        with one_version_of(self, "write") as tables:
-            write_graph(tables, path, chosen, overwrite)
+        with Workspace(self._spark, self._options, "write") as work:
+            write_graph(self._spark, lambda: self._recipe.checked_version(work), path, chosen, overwrite)
 
     if not TYPE_CHECKING:  # Or type checkers would accept any attribute.
 
@@ -635,7 +633,7 @@ class Graph:
 
     def _then(self, operator: Callable[..., GraphTables], *others: Ingredient, **arguments: Any) -> Graph:
         graph = copy.copy(self)
-        graph._recipe = Recipe(partial(operator, **arguments), self._recipe, *others, arguments=arguments)
+        graph._recipe = Recipe(operator, self._recipe, *others, arguments=arguments)
         return graph
 
     def _joined(
@@ -646,18 +644,6 @@ class Graph:
         given = as_input(table, "joined table", self._spark)
         exprs = gathered(dicts, exprs, "outer_join_vertices" if outer else "join_vertices", self._spark)
         return self._then(operators.join_vertices, given, on=on, exprs=exprs, outer=outer)
-
-
-@contextmanager
-def one_version_of(graph: Graph, name: str) -> Iterator[GraphTables]:
-    """Checked tables that give the same rows each time that the block reads them."""
-    with Workspace(tables_of(graph).spark, graph.options, name) as work:
-        with explained("Could not read the graph"):
-            tables = graph._recipe.settled(lambda df: work.checkpoint(df).df, rereads=True)
-        for check in tables.earlier_checks:
-            check()
-        tables.check.anew().run_once(tables.vertices, tables.edges, tables.may_have_null_end)
-        yield tables
 
 
 def graph_of(recipe: Recipe, kind: type[Graph] = Graph) -> Graph:

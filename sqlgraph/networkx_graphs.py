@@ -13,8 +13,9 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.columns import require_unused
-from sqlgraph.graph import Graph, one_version_of
+from sqlgraph.graph import Graph, recipe_of
 from sqlgraph.spark.failures import explained
+from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import session_for
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.values.schemas import is_plain_string, parts
@@ -49,7 +50,8 @@ def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
     """
     require_count("limit", limit, 0)
     graph = _networkx().MultiDiGraph()
-    with one_version_of(g, "to_networkx") as tables:
+    with Workspace(recipe_of(g).spark, g.options, "to_networkx") as work:
+        tables = recipe_of(g).checked_version(work)
         edges = _fetched(tables.edges, limit, "edges")
         vertices = _fetched(tables.all_vertices(), limit, "vertices")
         spellings = _spellings(tables)

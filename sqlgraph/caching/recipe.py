@@ -6,10 +6,14 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+from pyspark.sql import DataFrame
+
 from sqlgraph.caching.cache import GraphCache
-from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import is_column
+from sqlgraph.spark.failures import explained
+from sqlgraph.spark.internals import is_connect, unbound
 from sqlgraph.spark.steadiness import expression_may_change, may_change
+from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.standard import GraphTables, Snapshot
 
@@ -30,9 +34,9 @@ class Recipe:
         rereads: bool = False,
     ) -> None:
         self._make, self._ingredients, self._rereads = make, ingredients, rereads
-        given = [
-            e for a in (arguments or {}).values() for e in (a.values() if isinstance(a, Mapping) else [a])
-        ]
+        self._arguments = arguments or {}
+        given = [e for a in self._arguments.values() for e in (a.values() if isinstance(a, Mapping) else [a])]
+        self._has_columns: bool = any(map(is_column, given)) or any(p._has_columns for p in self._parents())
         self._may_change = any(expression_may_change(e) for e in given if isinstance(e, str) or is_column(e))
         self._last: tuple[list[Any], GraphTables] | None = None
         self.cache: GraphCache | None = None
@@ -42,10 +46,25 @@ class Recipe:
     def current(self) -> GraphTables:
         return self._made(Recipe._followed)
 
-    def settled(self, snapshot: Snapshot, *, rereads: bool = False) -> GraphTables:
-        """Operators read a table more than once. So take a snapshot of each that may change meanwhile."""
+    def checked_version(self, work: Workspace) -> GraphTables:
+        """Tables with sound keys, which give the same rows at each read while `work` lasts."""
+        with explained("Could not read the graph"):
+            return self.settled(lambda df: work.checkpoint(df).df, rereads=True).validated()
+
+    def settled(self, take: Snapshot, *, rereads: bool = False, has_columns: bool = False) -> GraphTables:
+        """Operators read a table more than once. So take a snapshot of each that may change meanwhile.
+
+        The caller `has_columns` if it will read the tables with a Column of the user's.
+        """
         if not (self._parents() or self._rereads or rereads):
             return self.current()
+
+        def snapshot(df: DataFrame) -> DataFrame:
+            # Classic Spark finds a Column such as df.name by its number, which a union takes from its first
+            # part. The optimiser removes that part. Over Connect, `unbound` has the same effect.
+            is_bound = (has_columns or self._has_columns) and not is_connect(df)
+            return df.limit(0).union(take(df)) if is_bound else take(df)
+
         inputs: dict[Input, Input] = {}
         unsettled: set[Ingredient | None] = set()
 
@@ -63,10 +82,13 @@ class Recipe:
             if not recipe._may_change and not unsettled.intersection(given):
                 return recipe._remade(values)
             unsettled.add(recipe)
-            try:
-                tables = recipe._make(*values)
-            except SqlGraphError:  # A Column such as df.name resolves only against its own DataFrame.
-                return recipe.current().settled(snapshot, None)
+            arguments = {
+                name: {k: unbound(v) for k, v in given.items()}
+                if isinstance(given, Mapping)
+                else unbound(given)
+                for name, given in recipe._arguments.items()
+            }
+            tables = recipe._make(*values, **arguments)
             return tables.settled(snapshot, made[recipe._parents()[0]]) if recipe._may_change else tables
 
         return self._made(follow)
@@ -105,5 +127,5 @@ class Recipe:
     def _remade(self, values: list[Any]) -> GraphTables:
         last = self._last
         if last is None or any(now is not before for now, before in zip(values, last[0], strict=True)):
-            self._last = last = (values, self._make(*values))
+            self._last = last = (values, self._make(*values, **self._arguments))
         return last[1]

@@ -14,6 +14,7 @@ from pyspark.sql import functions as F
 from sqlgraph.caching.cache import Prepared, Structure, live_cache
 from sqlgraph.spark import settings
 from sqlgraph.spark.estimates import estimate_of
+from sqlgraph.spark.internals import unbound
 from sqlgraph.spark.names import column
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.storage.planning import TINY_BYTES
@@ -180,7 +181,7 @@ class GraphReader:
 
     @cached_property
     def _rows(self) -> DataFrame:
-        columns = map(column, self._carry) if self._weight is None else [self._weight.value]
+        columns = map(column, self._carry) if self._weight is None else [unbound(self._weight.value)]
         return (self.tables.edges if self._cached_edges is None else self._cached_edges.df).select(
             "src", "dst", *columns
         )

@@ -35,6 +35,7 @@ from sqlgraph.expressions.terms import Value
 from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import unused_name
+from sqlgraph.spark.versions import version_of
 from sqlgraph.storage.resume import ResumeFolder
 from sqlgraph.storage.stored import Metrics, WorkingDataLost
 from sqlgraph.storage.workspace import Workspace
@@ -109,12 +110,17 @@ class Run:
             raise Rehearsed(self._empty_result(), lambda: foreseen(work.options, lambda: self._obstacle))
         with ExitStack() as unless_it_fails, explained("Could not read the graph"):
             unless_it_fails.callback(work.close)
-            settled = self._recipe.settled(lambda df: work.checkpoint(df).df, rereads=self._task.rereads)
-            if settled.edges is self.tables.edges or weight is None or weight.fits(settled.edges):
-                self.tables = settled
+            self.tables = self._recipe.settled(
+                lambda df: work.checkpoint(df).df,
+                rereads=self._task.rereads,
+                has_columns=weight is not None and not weight.is_column,
+            )
+            keys, changeable = self.tables.check, self.tables.changeable
+            self._version = version_of(*changeable) if keys.enabled else None
             for check in self.tables.earlier_checks:
                 check()
-            self.tables.check.edge_ids(self.tables.edges)
+            if keys.edge_id is not None and not keys.verdict.holds(self._version, *changeable):
+                keys.edge_ids(self.tables.edges)
             for sources in self._sources:
                 sources.read(work)
             self.reader = GraphReader(work, self.tables, self._task.carry, weight, self._task.is_algorithm)
@@ -183,7 +189,7 @@ class Run:
             result = work.result(self.tables.with_properties(values, vertices))
         else:
             result = self._lasting(values)
-        self.tables.check.passed = True
+        self.tables.check.verdict.passed_at(self._version)
         return self._padded(result, schema_of(self.tables.vertices).fields)
 
     def rows_result(self, rows: DataFrame) -> DataFrame:

@@ -161,6 +161,17 @@ def keep_alive(df: DataFrame, inputs: object) -> None:
         plan.sqlgraph_inputs = inputs
 
 
+def unbound(value: Any) -> Any:
+    """A Connect Column such as df.name, made to read its columns by name. Anything else stays as it is."""
+    if isinstance(value, list | tuple):
+        return type(value)(map(unbound, value)) if type(value) in (list, tuple) else value
+    if type(value).__module__ not in ("pyspark.sql.connect.column", "pyspark.sql.connect.expressions"):
+        return value
+    free = object.__new__(type(value))
+    vars(free).update({k: None if k == "_plan_id" else unbound(v) for k, v in vars(value).items()})
+    return free
+
+
 def classes_of_a_deterministic_plan(df: DataFrame) -> tuple[set[str], set[str]] | None:
     """Those of its operators and of its expressions. None if it is not, or reads from unknown code."""
     with suppress(*_UNAVAILABLE):

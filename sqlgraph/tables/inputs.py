@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 from abc import ABCMeta
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
@@ -19,11 +20,13 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.spark.failures import REFUSALS, explained
 from sqlgraph.spark.internals import is_connect
+from sqlgraph.spark.names import quote
 from sqlgraph.spark.session import default_session
 from sqlgraph.spark.templates import adopted
 from sqlgraph.spark.transfer.absence import NOTHING, NeedsSpark
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import in_spark_form
+from sqlgraph.spark.versions import Verdict
 from sqlgraph.tables.validation import Check, require_no_null, require_unique
 from sqlgraph.values.padding import as_strings, padded, width_of
 from sqlgraph.values.schemas import schema_of
@@ -54,8 +57,12 @@ class Input:
     """The same rows, if they came from the client's memory."""
     checks: tuple[Check, ...] = ()
     """What must pass before the rows are read."""
-    passed: set[tuple[str, ...]] = field(default_factory=set)
-    """The checks of its keys that need not run again."""
+    passed: Collection[tuple[str, ...]] = ()
+    """The checks of its keys that hold by the way in which it was made."""
+    verdicts: dict[tuple[str, ...], Verdict] = field(default_factory=dict)
+    """Those of its other checks."""
+    full_name: str | None = None
+    """What `name` meant when it was given, whichever schema is current later."""
     lists: object = None
     """The graph's tables of which it has exactly the ids, if that is known."""
     is_rehearsal: bool = False
@@ -63,10 +70,14 @@ class Input:
 
     def current(self) -> Input:
         """A DataFrame goes on reading the files that its table had, so a name is looked up each time."""
-        if self.name is None:
+        if self.full_name is None:
             return self
-        now = as_input(self.name, "table", self.df.sparkSession)
-        return replace(self, df=now.df)
+        with explained("Could not read the table"):
+            return replace(self, df=_usable(self.df.sparkSession.table(self.full_name), "table"))
+
+    @property
+    def changeable(self) -> list[DataFrame]:
+        return [self.df] if self.on_client is None else []
 
     def padded(self, keys: Sequence[str], width: int | None) -> Input:
         """For a join to keys of this CHAR width, so that checks see the keys as the join will."""
@@ -88,8 +99,7 @@ class Input:
         def unless_passed() -> None:
             if name not in self.passed:
                 with explained(f"Could not read the {role}"):
-                    check()
-                self.passed.add(name)
+                    self.verdicts.setdefault(name, Verdict()).unless_unchanged(check, *self.changeable)
 
         return unless_passed
 
@@ -143,12 +153,26 @@ def as_input(table: Table, role: str, spark: SparkSession) -> Input:
                 f"The {role} must be a Spark or pandas DataFrame, an Arrow table or a table name, "
                 f"not a {type(table).__name__}."
             )
-        require_unused(
-            schema_of(given.df).names, [], f"Two columns of the {role} have it: rename one.", spark
-        )
-        if given.df.isStreaming:
-            raise SqlGraphError(f"The {role} are a stream. Build a graph for each batch, in foreachBatch.")
-        return replace(given, df=as_strings(given.df))
+        df = _usable(given.df, role)
+        return replace(given, df=df, full_name=given.name and _full_name(spark, given.name))
+
+
+def _usable(df: DataFrame, role: str) -> DataFrame:
+    remedy = f"Two columns of the {role} have it: rename one."
+    require_unused(schema_of(df).names, [], remedy, df.sparkSession)
+    if df.isStreaming:
+        raise SqlGraphError(f"The {role} are a stream. Build a graph for each batch, in foreachBatch.")
+    return as_strings(df)
+
+
+def _full_name(spark: SparkSession, name: str) -> str:
+    """With its catalog and schema. A temporary view has none, and nor has a path, as in parquet.`/data`."""
+    if "/" not in name:
+        with suppress(*REFUSALS):
+            table = spark.catalog.getTable(name)
+            if table.catalog and not table.isTemporary:
+                return ".".join(map(quote, [table.catalog, *(table.namespace or []), table.name]))
+    return name
 
 
 def matrix_tables(matrix: Any) -> tuple[pa.Table, pa.Table] | None:

@@ -89,8 +89,14 @@ class GraphTables:
     def checks(self) -> tuple[Check, ...]:
         if not self.check.enabled:
             return self.earlier_checks
-        check = partial(self.check.run_once, self.vertices, self.edges, self.may_have_null_end)
-        return (*self.earlier_checks, check)
+        check = partial(self.check.run, self.vertices, self.edges, self.may_have_null_end)
+        return (*self.earlier_checks, partial(self.check.verdict.unless_unchanged, check, *self.changeable))
+
+    @property
+    def changeable(self) -> list[DataFrame]:
+        """The given tables whose rows are not the client's own."""
+        given = [table for table in (self.given_vertices, self.given_edges) if table is not None]
+        return [df for table in given for df in table.changeable]
 
     def validated(self) -> GraphTables:
         for check in self.checks:
@@ -147,10 +153,10 @@ class GraphTables:
         """The same for an operator that adds, removes or turns something, and so shares no structure."""
         return self.derived(vertices=vertices, edges=edges, cache=None, is_placed=False, **changes)
 
-    def settled(self, snapshot: Snapshot, before: GraphTables | None) -> GraphTables:
+    def settled(self, snapshot: Snapshot, before: GraphTables) -> GraphTables:
         """The same, with a snapshot of each table that is not one of the settled tables `before`."""
-        edges = self.edges if before and self.edges is before.edges else snapshot(self.edges)
-        if before and self.vertices is before.vertices:
+        edges = self.edges if self.edges is before.edges else snapshot(self.edges)
+        if self.vertices is before.vertices:
             return self.derived(edges=edges)
         return self.derived(vertices=snapshot(self.completed(self.vertices, edges)), edges=edges)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 from pyspark.sql import Column, DataFrame, Row
 from pyspark.sql import functions as F
@@ -12,6 +12,7 @@ from pyspark.sql import types as T
 from sqlgraph.errors import SqlGraphError, listing, shown
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, positional
+from sqlgraph.spark.versions import Verdict
 from sqlgraph.values.schemas import CALENDAR_INTERVAL, holds
 
 Check = Callable[[], None]
@@ -21,7 +22,7 @@ Check = Callable[[], None]
 def example_row(rows: DataFrame) -> list[Row]:
     """At most one row, for a message. Intervals of months are text, since Connect cannot fetch them."""
     kinds: tuple[type, ...] = (T.YearMonthIntervalType, *CALENDAR_INTERVAL)
-    if texts := [field.name for field in rows.schema if holds(field.dataType, kinds)]:
+    if texts := [f.name for f in rows.schema if holds(f.dataType, kinds)]:
         rows = rows.withColumns({name: column(name).cast("string") for name in texts})
     return rows.limit(1).collect()
 
@@ -32,7 +33,7 @@ def has_null_end() -> Column:
 
 @dataclass
 class KeyCheck:
-    """Shared by a graph and its copies, so that it runs once for all of them."""
+    """Shared by a graph and its copies, so that it runs once for each version of the tables."""
 
     user_names: dict[str, str]
     edge_id: str | None
@@ -40,22 +41,15 @@ class KeyCheck:
     """Whether these tables need it. Those that an operator made do not."""
     is_wanted: bool
     """The user's `validate`, which also holds for the tables that operators join."""
-    passed: bool = False
+    verdict: Verdict = field(default_factory=Verdict)
 
-    def anew(self) -> KeyCheck:
-        """The check for rows that were read again, and may not be those that passed."""
-        return replace(self, enabled=self.is_wanted, passed=False)
-
-    def run_once(self, vertices: DataFrame, edges: DataFrame, may_have_null_end: bool) -> None:
-        if not self.enabled or self.passed:
-            return
+    def run(self, vertices: DataFrame, edges: DataFrame, may_have_null_end: bool) -> None:
         with explained("Could not read the graph"):
             if may_have_null_end:
                 self.edge_ends(edges)
             if "id" in self.user_names:
                 self.vertex_ids(vertices)
             self.edge_ids(edges)
-        self.passed = True
 
     def edge_ends(self, edges: DataFrame) -> None:
         for edge in example_row(edges.select("src", "dst").where(has_null_end())):
@@ -70,7 +64,7 @@ class KeyCheck:
         require_unique(vertices, ["id"], [self.user_names["id"]], "vertices")
 
     def edge_ids(self, edges: DataFrame) -> None:
-        if self.edge_id is not None and self.enabled and not self.passed:
+        if self.edge_id is not None and self.enabled:
             require_unique(edges, [self.edge_id], [self.user_names.get(self.edge_id, self.edge_id)], "edges")
 
 
@@ -84,7 +78,8 @@ def require_unique(table: DataFrame, keys: Sequence[str], user_names: Sequence[s
             example = shown(values[0] if len(keys) == 1 else tuple(values))
             raise SqlGraphError(
                 f"{subject} of the {role} must be unique, but {example} is in {count} rows. "
-                "Merge those rows, or keep one with dropDuplicates."
+                "Look at those rows. If they are different things, as of two tenants or dates, filter the "
+                "table to one, or make the key a struct with the column that tells them apart."
             )
         null = values.index(None)
         require_no_null(table, keys[null], user_names[null], role)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal, get_args
+
+from pyspark.sql import SparkSession
 
 from sqlgraph.errors import SqlGraphError, require_choice, require_flag
 from sqlgraph.spark.failures import explained
@@ -46,10 +48,17 @@ def checked_format(path: object, format: str | None, overwrite: bool) -> str:
     return format
 
 
-def write_graph(tables: GraphTables, path: str | os.PathLike[str], format: str, overwrite: bool) -> None:
+def write_graph(
+    spark: SparkSession,
+    read: Callable[[], GraphTables],
+    path: str | os.PathLike[str],
+    format: str,
+    overwrite: bool,
+) -> None:
     if format == "sqlgraph":
-        SavedGraph(tables.spark, os.fspath(path)).write(tables, overwrite)
+        SavedGraph(spark, os.fspath(path)).write(read, overwrite)
         return
+    tables = read()
     with explained("Could not read the graph"):
         vertices = plain_table(tables.padded(tables.all_vertices(), "id"), 1)
         edges = plain_table(tables.padded(tables.edges, "src", "dst"), 2)

@@ -11,7 +11,7 @@ import copy
 import json
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -56,7 +56,8 @@ class SavedGraph:
     def __init__(self, spark: SparkSession, path: str) -> None:
         self._spark, self._path, self._folder = spark, path, spark_location(path)
 
-    def write(self, tables: GraphTables, overwrite: bool) -> None:
+    def write(self, read: Callable[[], GraphTables], overwrite: bool) -> None:
+        """The graph is `read` only once the folder is known to take it."""
         here = on_client(self._folder)
         with explained(f"Could not write {self._path}"):
             # This only makes the folder. Listing one that is missing would be a failed request.
@@ -68,7 +69,7 @@ class SavedGraph:
                 raise SqlGraphError(f"{self._path} exists. Choose another name, or pass overwrite=True.")
             replaced = self._own_versions(versions, others)
         name = f"graph_{max([0, *versions, *numbers_in_use(here)]) + 1}"
-        self._write_version(tables, f"{self._folder}/{name}")
+        self._write_version(read(), f"{self._folder}/{name}")
         if here.exists() and not (here / name).exists():
             return  # Spark's path is another machine's, and deleting would hit the client's folder.
         for number in replaced:

@@ -1,0 +1,80 @@
+"""Telling, without a job, whether tables still have the rows that they had."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import reduce
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.spark import internals
+from sqlgraph.spark.failures import REFUSALS
+from sqlgraph.spark.steadiness import may_change
+
+# Spark, Delta and Iceberg name each new file so, and never write to it again.
+_UNIQUE_NAME = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}[^/]*$")
+# What reads files that `inputFiles` leaves out.
+_HIDES_FILES = re.compile(
+    r"HiveTableRelation|(InMemoryRelation|[sS]ubquery|exists#|list#).*(FileScan|Relation )", re.S
+)
+
+
+class Verdict:
+    """That a check has passed. It holds only while the tables that were checked are known to be unchanged."""
+
+    def __init__(self) -> None:
+        self._version: Hashable | None = None
+        self._is_telling: bool | None = None
+
+    def unless_unchanged(self, check: Callable[[], None], *tables: DataFrame) -> None:
+        """Run a check that reads only these tables, and rows that cannot change."""
+        version = version_of(*tables)
+        if not self.holds(version, *tables):
+            check()
+            self.passed_at(version)
+
+    def passed_at(self, version: Hashable | None) -> None:
+        """`version` is from before the rows were read."""
+        if version != self._version:
+            self._version, self._is_telling = version, None
+
+    def holds(self, version: Hashable | None, *tables: DataFrame) -> bool:
+        if version is None or version != self._version:
+            return False
+        if self._is_telling is None:  # Asked late, since most checks run once.
+            self._is_telling = not tables or _version_tells_all(_together(tables))
+        return self._is_telling
+
+
+def version_of(*tables: DataFrame) -> Hashable | None:
+    """What differs once a table has another plan or other files. None if that cannot be told."""
+    if not tables:
+        return ()
+    with suppress(OSError, *REFUSALS):
+        both = _together(tables)
+        return both.semanticHash(), hash(frozenset(map(_file_version, both.inputFiles())))
+    return None
+
+
+def _together(tables: tuple[DataFrame, ...]) -> DataFrame:
+    """A new DataFrame, which is planned anew."""
+    return reduce(lambda one, other: one.union(other), [table.select(F.lit(1)) for table in tables])
+
+
+def _file_version(file: str) -> Hashable:
+    if _UNIQUE_NAME.search(file):
+        return file
+    if (parts := urlsplit(file)).scheme != "file":
+        raise FileNotFoundError(file)
+    found = Path(unquote(parts.path)).stat()
+    return file, found.st_size, found.st_mtime_ns
+
+
+def _version_tells_all(df: DataFrame) -> bool:
+    plan = internals.costed_plan_text(df)
+    return bool(plan) and not _HIDES_FILES.search(plan or "") and not may_change(df)

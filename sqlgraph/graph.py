@@ -8,6 +8,8 @@ import os
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from pyspark import StorageLevel
@@ -35,6 +37,7 @@ from sqlgraph.tables.parents import parent_edges, with_whole_parents
 from sqlgraph.tables.partitioning import Strategy
 from sqlgraph.tables.properties import Expressions
 from sqlgraph.tables.standard import GraphTables, Readings
+from sqlgraph.tables.symmetry import Symmetry
 from sqlgraph.triplets.join import all_triplets, needed_triplets
 from sqlgraph.triplets.messages import Messages, aggregate_messages
 from sqlgraph.triplets.query import TripletQuery
@@ -236,6 +239,11 @@ class Graph:
     def edge_table(self) -> EdgeTable:
         """The edges as an `EdgeTable`, which has joins on `src` and `dst`."""
         return edge_table(self._tables)
+
+    @property
+    def is_undirected(self) -> bool:
+        """Whether the graph was read or made undirected, and each edge is still listed alike both ways."""
+        return self._tables.is_undirected
 
     @property
     def options(self) -> Options:
@@ -449,7 +457,11 @@ class Graph:
         return self._then(operators.canonical)
 
     def undirected(self) -> Graph:
-        """Add the reverse of each edge, except of a self loop."""
+        """Make the graph undirected, by adding the reverse of each edge except of a self loop.
+
+        `edges` lists both directions. Degrees, summaries, pictures, exports and algorithms that ignore
+        direction count the two as one edge. An undirected graph stays as it is.
+        """
         return self._then(operators.undirected)
 
     def group_edges(self, /, *dicts: Expressions, **aggs: Expression) -> Graph:
@@ -461,7 +473,7 @@ class Graph:
 
     def remove_self_loops(self) -> Graph:
         """Remove the edges that lead from a vertex to itself."""
-        return self.subgraph(edges="edge.src <> edge.dst")
+        return self._then(operators.remove_self_loops)
 
     def remove_isolated_vertices(self) -> Graph:
         """Remove the vertices that have no edge."""
@@ -473,7 +485,7 @@ class Graph:
             return self.vertices.count()
 
     def num_edges(self) -> int:
-        """Count the edges. Each parallel edge counts."""
+        """Count the rows of `edges`, so each parallel edge, and both directions of an undirected edge."""
         with explained("Could not read the graph"):
             return self._tables.validated().edges.count()
 
@@ -481,6 +493,7 @@ class Graph:
         """Count the edges at every vertex, as `id`, `in_degree`, `out_degree` and `degree`.
 
         `degree` is the sum of the other two counts. A self loop counts once as in and once as out.
+        In an undirected graph, `degree` counts each edge once and a self loop twice.
         """
         tables = self._tables
         return self._by_vertex(summaries.degrees(tables), tables)
@@ -655,6 +668,11 @@ def graph_of(recipe: Recipe, kind: type[Graph] = Graph) -> Graph:
 def derived_graph(graph: Graph, operator: Callable[..., GraphTables], *others: Ingredient) -> Graph:
     tables_of(graph)
     return graph._then(operator, *others)
+
+
+def with_symmetry(graph: Graph, symmetry: Symmetry) -> Graph:
+    """For a reader that has listed the edges in both directions itself."""
+    return graph if symmetry == "directed" else graph._then(partial(replace, symmetry=symmetry))
 
 
 def rehearsal_of(graph: Graph) -> Graph:

@@ -13,10 +13,11 @@ from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.columns import require_unused
-from sqlgraph.graph import Graph, recipe_of
+from sqlgraph.graph import Graph, recipe_of, with_symmetry
 from sqlgraph.spark.failures import explained
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import session_for
+from sqlgraph.tables.python_values import array_of
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.values.schemas import is_plain_string, parts
 
@@ -26,7 +27,7 @@ _MOST_IN_A_LIMIT = (1 << 31) - 1
 def from_networkx(graph: Any, *, spark: SparkSession | None = None) -> Graph:
     """Convert a NetworkX graph to a `Graph`.
 
-    Nodes become ids, and attributes become columns. An undirected edge becomes an edge in each direction.
+    Nodes become ids, and attributes become columns. An undirected graph stays undirected.
     """
     if not isinstance(graph, _networkx().Graph):
         raise SqlGraphError(f"Expected a NetworkX graph, not a {type(graph).__name__}.")
@@ -34,25 +35,30 @@ def from_networkx(graph: Any, *, spark: SparkSession | None = None) -> Graph:
     ids = _array([node for node, _ in nodes], "The nodes")
     ends = {key: pa.array([edge[at] for edge in edges], ids.type) for at, key in enumerate(["src", "dst"])}
     spark = session_for([], spark)
-    return Graph(
+    made = Graph(
         _table({"id": ids}, [attributes for _, attributes in nodes], "node", spark),
         _table(ends, [attributes for _, _, attributes in edges], "edge", spark),
+        dangling="keep",
         spark=spark,
     )
+    return with_symmetry(made, "directed" if graph.is_directed() else "undirected")
 
 
 def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
-    """Collect a graph into a NetworkX `MultiDiGraph`. Properties that are not NULL become attributes.
+    """Collect a graph into a NetworkX `MultiDiGraph`, or an undirected one into a `MultiGraph`.
+
+    Properties that are not NULL become attributes.
 
     Args:
         g: The graph.
         limit: The most vertices, and the most edges, to collect. A larger graph raises `SqlGraphError`.
     """
     require_count("limit", limit, 0)
-    graph = _networkx().MultiDiGraph()
+    networkx = _networkx()
     with Workspace(recipe_of(g).spark, g.options, "to_networkx") as work:
         tables = recipe_of(g).checked_version(work)
-        edges = _fetched(tables.edges, limit, "edges")
+        graph = networkx.MultiGraph() if tables.is_undirected else networkx.MultiDiGraph()
+        edges = _fetched(tables.with_each_edge_once().edges, limit, "edges")
         vertices = _fetched(tables.all_vertices(), limit, "vertices")
         spellings = _spellings(tables)
     graph.add_nodes_from((_node(row[0]), _attributes(row, 1)) for row in vertices)
@@ -96,7 +102,7 @@ def _table(
 
 def _array(values: list[Any], what: str) -> pa.Array:
     try:
-        return pa.array(values)
+        return array_of(values)
     except (pa.ArrowException, TypeError, OverflowError) as error:
         raise SqlGraphError(f"{what} do not fit one Spark type: {error}. Convert them first.") from error
 

@@ -27,6 +27,7 @@ ONE_ENGINE_ONLY = {
     "summaries/partition_summary": "sql",
     "summaries/picture_sample": "sql",
     "summaries/routing_table": "sql",
+    "summaries/undirected_degrees": "sql",
     "svd/predict": "sql",
     # An engine's own way to find or to number the vertices
     "engines/block_vertices": "sql",

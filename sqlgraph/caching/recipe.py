@@ -51,10 +51,13 @@ class Recipe:
         with explained("Could not read the graph"):
             return self.settled(lambda df: work.checkpoint(df).df, rereads=True).validated()
 
-    def settled(self, take: Snapshot, *, rereads: bool = False, has_columns: bool = False) -> GraphTables:
+    def settled(
+        self, take: Snapshot, *, rereads: bool = False, has_columns: bool = False, every: bool = False
+    ) -> GraphTables:
         """Operators read a table more than once. So take a snapshot of each that may change meanwhile.
 
-        The caller `has_columns` if it will read the tables with a Column of the user's.
+        The caller `has_columns` if it will read the tables with a Column of the user's. With `every`, steady
+        tables get a snapshot too, as when somebody is writing to one.
         """
         if not (self._parents() or self._rereads or rereads):
             return self.current()
@@ -71,7 +74,7 @@ class Recipe:
         def settled_input(given: Input) -> Input:
             if given not in inputs:
                 now = inputs[given] = given.current()
-                if now.on_client is None and may_change(now.df):
+                if now.on_client is None and (every or may_change(now.df)):
                     inputs[given] = Input(snapshot(now.df), checks=now.checks)
                     unsettled.add(given)
             return inputs[given]

@@ -74,6 +74,8 @@ class Task:
     """Whether each engine may hash and round in its own way."""
     rereads: bool = False
     """Whether its result is joined to the edges."""
+    ignores_direction: bool = False
+    """Whether it must get each edge of an undirected graph once, since a second copy would count."""
     is_algorithm: bool = False
     """Whether it refuses dangling edges that the graph does not keep. Pregel follows GraphX instead."""
 
@@ -121,6 +123,8 @@ class Run:
                 check()
             if keys.edge_id is not None and not keys.verdict.holds(self._version, *changeable):
                 keys.edge_ids(self.tables.edges)
+            if self._task.ignores_direction:
+                self.tables = self.tables.with_each_edge_once()
             for sources in self._sources:
                 sources.read(work)
             self.reader = GraphReader(work, self.tables, self._task.carry, weight, self._task.is_algorithm)

@@ -5,20 +5,23 @@ from __future__ import annotations
 import io
 import os
 import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.errors import SqlGraphError, listing, require_flag
 from sqlgraph.files.documents.reading import LARGEST_BYTES, document_tables
 from sqlgraph.files.layout import Request
 from sqlgraph.files.opening import local_path
 from sqlgraph.files.read import checked_path, read_edges
-from sqlgraph.graph import Graph
+from sqlgraph.graph import Graph, derived_graph, with_symmetry
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.session import started
-from sqlgraph.writing.saved import SavedGraph, is_saved_here
+from sqlgraph.tables.dangling import Dangling, chosen_rule
+from sqlgraph.writing.saved import Contents, SavedGraph, is_saved_here
 
 _DOCUMENT_NAMES = re.compile(r"\.(graphml|gexf|gml|xml|net|paj|mtx|gr|col|json)(\.(gz|bz2|xz))?$", re.I)
 
@@ -27,6 +30,7 @@ def read_graph(
     path: str | os.PathLike[str],
     *,
     directed: bool | None = None,
+    dangling: Dangling | None = None,
     spark: SparkSession | None = None,
     **options: Any,
 ) -> Graph:
@@ -35,6 +39,7 @@ def read_graph(
     Args:
         path: A local file or folder, or any path that Spark reads. The format is told from the content.
         directed: True takes each edge as listed, and False adds its reverse. By default the file decides.
+        dangling: What to do with an edge whose endpoint is not among the file's vertices, as in `Graph`.
         spark: By default the active SparkSession, else a new one.
         **options: For an edge list, any argument of `read_edges`.
     """
@@ -48,7 +53,7 @@ def read_graph(
         if (found := saved.read()) is not None:
             if given:
                 raise SqlGraphError(f"{location} is a saved graph. Leave out {listing(given)}.")
-            graph = Graph(found.vertices, found.edges, **found.keys, edge_id=found.edge_id, spark=spark)
+            graph = with_symmetry(_opened(found, dangling), "directed" if directed else found.symmetry)
             return graph.undirected() if directed is False else graph
     if here is None and _DOCUMENT_NAMES.search(location) and not given:
         with explained(f"Could not read {location}"):
@@ -59,6 +64,20 @@ def read_graph(
             if tables is not None:
                 return Graph(*tables, spark=spark)
     return read_edges(location, directed=directed, spark=spark, **options)
+
+
+def _opened(found: Contents, dangling: Dangling | None) -> Graph:
+    def graph(vertices: DataFrame, rule: Dangling | None) -> Graph:
+        return Graph(vertices, found.edges, **found.keys, edge_id=found.edge_id, dangling=rule)
+
+    if found.missing is None or chosen_rule(dangling, None) == "keep":
+        return graph(found.vertices, "keep")
+    listed = found.vertices.join(found.missing, "id", "left_anti")
+    if dangling == "drop":
+        return graph(listed, dangling)
+    return derived_graph(
+        graph(found.vertices, None), partial(replace, is_complete=True, listed=listed.select("id"))
+    )
 
 
 def _is_named_like_a_file(location: str) -> bool:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.expressions.char_comparisons import padding_ignored
-from sqlgraph.expressions.checking import TRIPLET_HINT, Expression, Reads, checked_condition
+from sqlgraph.expressions.checking import TRIPLET_HINT, Expression, Reads, checked_condition, columns_read
 from sqlgraph.expressions.columns import find_column
 from sqlgraph.spark.names import named
+from sqlgraph.spark.steadiness import expression_may_change
 from sqlgraph.spark.templates import adopted, run_template
 from sqlgraph.tables import properties
 from sqlgraph.tables.inputs import Input
@@ -19,6 +20,7 @@ from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.partitioning import Placement, Strategy
 from sqlgraph.tables.properties import Expressions, Join
 from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.symmetry import Symmetry, unpaired
 from sqlgraph.tables.validation import Check
 from sqlgraph.triplets.join import joined_triplets, needed_triplets
 from sqlgraph.values.types import arrow_orders_like_spark
@@ -45,7 +47,9 @@ def join_vertices(tables: GraphTables, table: Input, on: str, exprs: Expressions
 
 
 def map_edges(tables: GraphTables, exprs: Expressions) -> GraphTables:
-    return tables.derived(edges=properties.mapped(tables.edges, ENDS, exprs))
+    return tables.derived(
+        edges=properties.mapped(tables.edges, ENDS, exprs), symmetry=_after(tables, exprs.values())
+    )
 
 
 def drop_edge_properties(tables: GraphTables, names: Sequence[str]) -> GraphTables:
@@ -63,7 +67,8 @@ def map_triplets(tables: GraphTables, exprs: Expressions) -> GraphTables:
     edges = rows.select(
         *properties.assigned(old, {name: F.col("new")[name] for name in values}, tables.spark)
     )
-    return tables.derived(edges=edges, is_placed=tables.placement is not None)
+    symmetry = _after(tables, exprs.values())
+    return tables.derived(edges=edges, is_placed=tables.placement is not None, symmetry=symmetry)
 
 
 def filtered(tables: GraphTables, vertices: Expression | None, edges: Expression | None) -> GraphTables:
@@ -77,7 +82,11 @@ def filtered(tables: GraphTables, vertices: Expression | None, edges: Expression
         kept_edges = _with_whole_edges(tables, [edges]).where(condition).select("edge.*")
     if vertices is not None:
         kept_vertices = properties.filtered(kept_vertices, vertices, "vertices")
-    return tables.restructured(kept_vertices, kept_edges)
+    return tables.restructured(kept_vertices, kept_edges, symmetry=_after(tables, [edges]))
+
+
+def remove_self_loops(tables: GraphTables) -> GraphTables:
+    return tables.restructured(tables.all_vertices(), tables.edges.where("src <> dst"))
 
 
 def induced(tables: GraphTables) -> GraphTables:
@@ -90,7 +99,10 @@ def mask(tables: GraphTables, other: GraphTables) -> GraphTables:
     their_ids = other.all_vertices().select("id")
     vertices = Join(tables.all_vertices(), ID, adopted(their_ids, tables.spark), ID).rows("left_semi")
     edges = Join(tables.edges, ENDS, adopted(other.edges.select(*ENDS), tables.spark), ENDS).rows("left_semi")
-    return tables.restructured(vertices, edges, checks=other.checks)
+    symmetry = (
+        tables.symmetry if other.symmetry == "undirected" or tables.symmetry == "directed" else "doubtful"
+    )
+    return tables.restructured(vertices, edges, checks=other.checks, symmetry=symmetry)
 
 
 def reverse(tables: GraphTables) -> GraphTables:
@@ -98,15 +110,22 @@ def reverse(tables: GraphTables) -> GraphTables:
 
 
 def canonical(tables: GraphTables) -> GraphTables:
-    return tables.restructured(None, properties.turned(tables.edges, F.col("src") > F.col("dst")))
+    edges = properties.turned(tables.edges, F.col("src") > F.col("dst"))
+    return tables.restructured(None, edges, symmetry="directed")
 
 
 def undirected(tables: GraphTables) -> GraphTables:
-    return tables.restructured(None, tables.edges.union(reverse(tables).edges.where("src <> dst")))
+    if tables.symmetry == "undirected":
+        return tables
+    added = reverse(tables).edges.where("src <> dst")
+    if tables.symmetry == "doubtful":  # Edges that still come in pairs need no more.
+        added = added.join(unpaired(tables.edges).limit(1).hint("broadcast"), F.lit(True), "left_semi")
+    return tables.restructured(None, tables.edges.union(added), symmetry="undirected")
 
 
 def group_edges(tables: GraphTables, aggregates: Expressions) -> GraphTables:
-    return tables.restructured(None, properties.grouped(tables.edges, ENDS, aggregates))
+    edges = properties.grouped(tables.edges, ENDS, aggregates)
+    return tables.restructured(None, edges, symmetry=_after(tables, aggregates.values()))
 
 
 def remove_isolated_vertices(tables: GraphTables) -> GraphTables:
@@ -132,6 +151,15 @@ class _JoinToAll(Join):
     def rows(self, how: str) -> DataFrame:
         keyed = self._other.select(F.col(self._other.columns[0]).alias("id"), "*")
         return self._tables.with_properties(keyed, self._tables.vertices)
+
+
+def _after(tables: GraphTables, expressions: Iterable[Expression | None]) -> Symmetry:
+    """An expression that is steady and reads neither end gives an edge's two directions the same."""
+    given = [expression for expression in expressions if expression is not None]
+    if tables.symmetry != "undirected":
+        return tables.symmetry
+    reads_ends = columns_read(given, ENDS) or set(ENDS) & set(tables.all_fields.narrowed(given).edge)
+    return "doubtful" if reads_ends or any(map(expression_may_change, given)) else "undirected"
 
 
 def _with_vertices(

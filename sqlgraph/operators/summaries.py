@@ -19,15 +19,15 @@ Direction = Literal["out", "in", "either"]
 
 
 def degrees(tables: GraphTables) -> DataFrame:
-    tables.validated()
-    return run_template(tables.spark, "degrees", vertices=tables.vertices, edges=tables.edges)
+    name = "internal/summaries/undirected_degrees" if tables.validated().is_undirected else "degrees"
+    return run_template(tables.spark, name, vertices=tables.vertices, edges=tables.edges)
 
 
 def describe(tables: GraphTables) -> DataFrame:
-    every, listed = degrees(tables), tables.vertices.select("id")
+    every, listed, edges = degrees(tables), tables.vertices.select("id"), tables.with_each_edge_once().edges
     missing = every.join(listed, "id", "left_anti") if tables.given_vertices is not None else listed
     return run_template(
-        tables.spark, "internal/summaries/describe", edges=tables.edges, degrees=every, missing=missing
+        tables.spark, "internal/summaries/describe", edges=edges, degrees=every, missing=missing
     )
 
 
@@ -77,6 +77,8 @@ def partition_summary(tables: GraphTables) -> DataFrame:
 
 def _collected(tables: GraphTables, direction: Direction, to_src: str, to_dst: str, name: str) -> DataFrame:
     require_choice("direction", direction, get_args(Direction))
+    if direction == "either" and tables.is_undirected:
+        direction = "out"
     messages = Messages(None if direction == "out" else to_dst, None if direction == "in" else to_src)
     lists = aggregate_messages(tables, messages, {name: "collect_list(msg)"})
     element_type = schema_of(lists.select(F.col(name)[0]))[0].dataType

@@ -6,6 +6,7 @@ import html
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib.util import find_spec
 from math import inf
 from pathlib import Path
@@ -18,7 +19,7 @@ from pyspark.sql import types as T
 from sqlgraph import algorithms
 from sqlgraph.errors import SqlGraphError, require_choice, require_count
 from sqlgraph.expressions.columns import find_column, matching
-from sqlgraph.graph import Graph, tables_of
+from sqlgraph.graph import Graph, derived_graph, tables_of
 from sqlgraph.operators import summaries
 from sqlgraph.pictures.sampling import sample, surroundings
 from sqlgraph.spark.names import column, unused_name
@@ -135,11 +136,14 @@ def draw(
     found = _columns(tables.vertices, "vertices", wanted, computed) | _columns(
         tables.edges, "edges", of_edges, []
     )
-    style, every = Style(**found, layout=layout), tables.validated().all_vertices()
+    every, single = tables.validated().all_vertices(), tables.with_each_edge_once()
+    style = Style(**found, layout=layout, has_arrows=not tables.is_undirected)
     for name in computed:
         every = every.join(_COMPUTED[name](g).select("id", name), "id", "left")
     with Workspace(tables.spark, g.options, "draw") as work:
-        degrees, edge_count = work.checkpoint(summaries.degrees(tables)), g.num_edges()
+        degrees, edge_count = work.checkpoint(summaries.degrees(tables)), single.edges.count()
+        # A picture shows every endpoint, so the searches that choose its vertices must accept them.
+        g = derived_graph(g, partial(replace, keeps_dangling=True))
         ranked = degrees.df.selectExpr("id", "degree AS score")
         if style.size:
             ranked = every.select(
@@ -155,7 +159,7 @@ def draw(
         ids = work.checkpoint(ids).df
         # Equal ids may be spelled differently, as 'a' and 'A' are. Each takes the spelling of the sample.
         vertices = _respelled(every, "id", ids).orderBy("id").collect()
-        among = _respelled(_respelled(tables.edges, "src", ids), "dst", ids)
+        among = _respelled(_respelled(single.edges, "src", ids), "dst", ids)
         edges = _in_turn(_merged(among, style)).limit(max_edges).collect()
     listed = {repr(vertex["id"]) for vertex in vertices}
     if not all(repr(end) in listed for edge in edges for end in edge[:2]):

@@ -40,6 +40,7 @@ class Style:
     edge_width: str | None = None
     edge_label: str | None = None
     layout: str = "forces"
+    has_arrows: bool = True
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Scene:
     edge_colors: list[str]
     edge_labels: dict[int, str]
     keys: list[Key] = field(default_factory=list)
+    has_arrows: bool = True
 
     @property
     def opacity(self) -> float:
@@ -81,9 +83,8 @@ class Scene:
     def arrows(self) -> tuple[list[int], Floats]:
         """The edges with none the other way, unless there are too many, and their angles from straight up."""
         pairs = set(map(tuple, self.ends))
-        chosen = [
-            at for at, (a, b) in enumerate(self.ends) if (b, a) not in pairs and len(pairs) <= _MOST_ARROWS
-        ]
+        are_shown = self.has_arrows and len(pairs) <= _MOST_ARROWS
+        chosen = [at for at, (a, b) in enumerate(self.ends) if are_shown and (b, a) not in pairs]
         across, up = (self.along(1) - self.along(0))[chosen].T
         return chosen, np.arctan2(-across, up)
 
@@ -112,7 +113,20 @@ def scene_of(vertices: Sequence[Row], edges: Sequence[Row], style: Style, captio
     properties = {_text(name): [_text(v[name]) for v in vertices] for name in names[:_MOST_PROPERTIES]}
     labels = _with_room(properties[_text(style.label)], places, sizes, _MOST_LABELS) if style.label else {}
     ends = np.array(pairs, np.int64).reshape(-1, 2)
-    scene = Scene(caption, places, sizes, colors, properties, labels, ends, widths, edge_colors, {}, keys)
+    scene = Scene(
+        caption,
+        places,
+        sizes,
+        colors,
+        properties,
+        labels,
+        ends,
+        widths,
+        edge_colors,
+        {},
+        keys,
+        style.has_arrows,
+    )
     if style.edge_label:
         texts = [_text(edge["label"]) for edge in edges]
         scene.edge_labels = _with_room(texts, scene.along(0.45), widths, _MOST_EDGE_LABELS)

@@ -27,6 +27,7 @@ from sqlgraph.spark.transfer.absence import NOTHING, NeedsSpark
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import in_spark_form
 from sqlgraph.spark.versions import Verdict
+from sqlgraph.tables.python_values import from_series, with_index_as_columns
 from sqlgraph.tables.validation import Check, require_no_null, require_unique
 from sqlgraph.values.padding import as_strings, padded, width_of
 from sqlgraph.values.schemas import schema_of
@@ -217,12 +218,13 @@ def is_spark_frame(table: object) -> TypeGuard[DataFrame]:
 
 
 def _spark_ready(table: PandasFrame | pa.Table, role: str) -> pa.Table:
+    table = with_index_as_columns(table, role) if isinstance(table, PandasFrame) else table
     names = [str(name) for name in (table.columns if isinstance(table, PandasFrame) else table.column_names)]
     columns = []
     for position, name in enumerate(names):
         try:
             values = (
-                _from_pandas(table.iloc[:, position]) if isinstance(table, PandasFrame) else table[position]
+                from_series(table.iloc[:, position]) if isinstance(table, PandasFrame) else table[position]
             )
             columns.append(in_spark_form(values))
         except (pa.ArrowException, OverflowError, TypeError) as error:
@@ -230,9 +232,3 @@ def _spark_ready(table: PandasFrame | pa.Table, role: str) -> pa.Table:
                 f"Column {name!r} of the {role} does not fit one Spark type: {error}. Convert it first."
             ) from error
     return pa.table(columns, names)
-
-
-def _from_pandas(values: pd.Series) -> pa.Array:
-    if values.empty and values.dtype == "float64":  # What pandas calls a column that it knows nothing of.
-        return pa.nulls(0)
-    return pa.array(values.copy(), from_pandas=True)  # Arrow would share memory that the user can change.

@@ -16,6 +16,7 @@ from sqlgraph.expressions.columns import find_column, matching
 from sqlgraph.spark.names import column
 from sqlgraph.tables.inputs import Input, PandasFrame, Table
 from sqlgraph.tables.keys import ENDS, common_id_type, key_value, referenced_width
+from sqlgraph.tables.python_values import with_index_as_columns
 from sqlgraph.values.schemas import schema_of
 
 _EXACT_IN_A_DOUBLE = 1 << 53
@@ -57,6 +58,7 @@ def _is_empty(value: Column, kind: T.DataType) -> Any:
 def with_whole_parents(table: Table, id: str, parent: str) -> Table:
     """In pandas, a root's missing parent turns a column of integers into doubles. This turns it back."""
     if isinstance(table, PandasFrame) and table.columns.is_unique:
+        table = with_index_as_columns(table, "table")
         names = [name for name in table.columns if isinstance(name, str)]
         below, above = matching(id, names), matching(parent, names)
         is_widened = below and above and (table[below].dtype.kind, table[above].dtype.kind) == ("i", "f")

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any, Protocol
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -32,11 +33,12 @@ from sqlgraph.tables.keys import (
     usual_ends,
 )
 from sqlgraph.tables.partitioning import Placement
+from sqlgraph.tables.symmetry import Symmetry, one_way, unpaired
 from sqlgraph.tables.validation import Check, KeyCheck, all_checks
 from sqlgraph.values.literals import fitted, literal, type_of
 from sqlgraph.values.padding import filled_value, padded, width_of, with_width
 from sqlgraph.values.schemas import schema_of
-from sqlgraph.values.types import nullable
+from sqlgraph.values.types import arrow_orders_like_spark, nullable
 
 Snapshot = Callable[[DataFrame], DataFrame]
 
@@ -73,6 +75,7 @@ class GraphTables:
     """The ids that algorithms accept, if an operator may have added other endpoints to `vertices`."""
     before_dropping: GraphTables | None = None
     """These tables with their dangling edges, if `dangling="drop"` has just removed those."""
+    symmetry: Symmetry = "directed"
     placement: Placement | None = None
     is_placed: bool = False
     """Whether `edges` already lie as `placement` says."""
@@ -143,6 +146,29 @@ class GraphTables:
     def accepted_ids(self) -> DataFrame | None:
         """The ids in `all_vertices` that algorithms accept. None if that is known of them all."""
         return self.listed if self.is_complete or self.keeps_dangling else self.vertices.select("id")
+
+    @cached_property
+    def is_undirected(self) -> bool:
+        """It may start a job."""
+        if self.symmetry != "doubtful" or self.is_rehearsal:
+            return self.symmetry == "undirected"
+        with explained("Could not read the graph"):
+            return not unpaired(self.edges).count()
+
+    def with_each_edge_once(self) -> GraphTables:
+        """For whoever ignores direction, and would otherwise count an undirected edge twice."""
+        if not self.is_undirected:
+            return self
+        edges, rows = self._one_way(), self.given_edges.on_client
+        if rows is not None and arrow_orders_like_spark(self.id_type) and not self.may_have_null_end:
+            rows = rows.filter(pc.less_equal(*[rows[self.keys[end].name] for end in ENDS]))
+        else:
+            rows = None
+        given = Input(edges, on_client=rows)
+        return replace(self, edges=edges, given_edges=given, symmetry="directed", cache=None, is_placed=False)
+
+    def _one_way(self) -> DataFrame:
+        return one_way(self.edges)
 
     def without_dangling(self) -> GraphTables:
         edges = run_template(self.spark, "subgraph", vertices=self.vertices, edges=self.edges)

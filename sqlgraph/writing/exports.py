@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sqlgraph.errors import SqlGraphError, shown
+from sqlgraph.tables.symmetry import Symmetry
 from sqlgraph.writing.plain import PlainTable
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -18,14 +19,14 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 
 
-def graphml(vertices: PlainTable, edges: PlainTable) -> Iterator[str]:
+def graphml(vertices: PlainTable, edges: PlainTable, direction: Symmetry) -> Iterator[str]:
     yield f'{_XML}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     tables = {"node": vertices, "edge": edges}
     ids = {tag: {name: f"{tag[0]}{at}" for at, name in enumerate(t.kinds)} for tag, t in tables.items()}
     for tag, table in tables.items():
         for name, kind in table.kinds.items():
             yield _tag("key", {"id": ids[tag][name], "for": tag, "attr.name": name, "attr.type": kind}) + "\n"
-    yield '<graph edgedefault="directed">\n'
+    yield f'<graph edgedefault="{direction}">\n'
     for tag, table in tables.items():
         for keys, values in table:
             data = (_tag("data", {"key": ids[tag][n]}, _in_xml(v)) for n, v in values.items())
@@ -33,9 +34,9 @@ def graphml(vertices: PlainTable, edges: PlainTable) -> Iterator[str]:
     yield "</graph>\n</graphml>\n"
 
 
-def gexf(vertices: PlainTable, edges: PlainTable) -> Iterator[str]:
+def gexf(vertices: PlainTable, edges: PlainTable, direction: Symmetry) -> Iterator[str]:
     yield f'{_XML}<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
-    yield '<graph defaultedgetype="directed">\n'
+    yield f'<graph defaultedgetype="{direction}">\n'
     tables = {"node": vertices, "edge": edges}
     built_in = {
         "node": {("label", "string")},
@@ -65,10 +66,10 @@ def gexf(vertices: PlainTable, edges: PlainTable) -> Iterator[str]:
     yield "</graph>\n</gexf>\n"
 
 
-def node_link(vertices: PlainTable, edges: PlainTable) -> Iterator[str]:
+def node_link(vertices: PlainTable, edges: PlainTable, direction: Symmetry) -> Iterator[str]:
     for name in {"source", "target"} & edges.kinds.keys():
         raise SqlGraphError(f"In node-link JSON {name!r} is an end of the edge. Rename that property.")
-    yield '{"directed": true, "multigraph": true, "graph": {}'
+    yield json.dumps({"directed": direction == "directed", "multigraph": True, "graph": {}})[:-1]
     for name, table in {"nodes": vertices, "links": edges}.items():
         yield f',\n"{name}": ['
         for at, (keys, values) in enumerate(table):

@@ -61,10 +61,11 @@ def write_graph(
     tables = read()
     with explained("Could not read the graph"):
         vertices = plain_table(tables.padded(tables.all_vertices(), "id"), 1)
-        edges = plain_table(tables.padded(tables.edges, "src", "dst"), 2)
+        edges = plain_table(tables.padded(tables.with_each_edge_once().edges, "src", "dst"), 2)
     here = Path(path).expanduser()
     if format in _DOCUMENTS:
-        _write({here: _DOCUMENTS[format](vertices, edges)}, overwrite)
+        pieces = _DOCUMENTS[format](vertices, edges, "undirected" if tables.is_undirected else "directed")
+        _write({here: pieces}, overwrite)
         return
     try:
         here.mkdir(exist_ok=True)

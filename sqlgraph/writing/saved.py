@@ -30,13 +30,15 @@ from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import positional
 from sqlgraph.storage.reliable import Files, on_client, spark_location, strict_reader, write_marker
 from sqlgraph.storage.storable import restored, storable
+from sqlgraph.tables.dangling import ids_outside
 from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.symmetry import Symmetry
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.writing.versions import Version, hidden_files, numbers_in_use, sorted_out
 
 FORMAT = 1
 
-_TABLES = ("vertices", "edges")
+_TABLES = ("vertices", "edges", "missing")
 _SCHEME_AND_HOST = re.compile(r"^\w{2,}:(//[^/]*)?")
 
 
@@ -46,6 +48,9 @@ class Contents:
     edges: DataFrame
     keys: dict[str, Any]
     edge_id: str | None
+    symmetry: Symmetry
+    missing: DataFrame | None
+    """The ids of `vertices` that had no row in the vertex table, if the graph did not say to keep them."""
 
 
 def is_saved_here(path: Path) -> bool:
@@ -85,9 +90,11 @@ class SavedGraph:
                 return None
             folder = f"{self._folder}/graph_{max(finished)}"
             with self._manifest(folder) as manifest:
-                vertices, edges = (self._table(f"{folder}/{n}", manifest[n]) for n in _TABLES)
+                tables = {n: self._table(f"{folder}/{n}", manifest[n]) for n in _TABLES if n in manifest}
                 keys = {key: manifest["keys"][key] for key in ("id", "src", "dst")}
-                return Contents(vertices, edges, keys, manifest["edge_id"])
+                symmetry: Symmetry = "undirected" if manifest.get("undirected") else "directed"
+                vertices, edges, missing = tables["vertices"], tables["edges"], tables.get("missing")
+                return Contents(vertices, edges, keys, manifest["edge_id"], symmetry, missing)
 
     def _own_versions(self, versions: dict[int, Version], others: list[str]) -> list[int]:
         """Those that a manifest or a marker proves to be sqlgraph's. Nothing else is ever deleted."""
@@ -111,7 +118,9 @@ class SavedGraph:
         if version.has_manifest:
             with self._manifest(folder) as manifest:
                 for part in _TABLES:
-                    unlisted = version.files.get(part, set()).difference(manifest[part]["files"])
+                    unlisted = version.files.get(part, set()).difference(
+                        manifest.get(part, {}).get("files", ())
+                    )
                     found += [f"{part}/{file}" for file in unlisted]
         return found
 
@@ -155,13 +164,17 @@ class SavedGraph:
                 tables.padded(tables.edges, "src", "dst"), f"{folder}/edges"
             )
             every = tables.padded(tables.completed(tables.vertices, edges, read_apart=True), "id")
+            vertices, about_vertices = self._write_table(every, f"{folder}/vertices")
             manifest = {
                 "format": FORMAT,
                 "keys": {key: key for key in ("id", "src", "dst")},
                 "edge_id": tables.check.edge_id,
-                "vertices": self._write_table(every, f"{folder}/vertices")[1],
+                "vertices": about_vertices,
                 "edges": about_edges,
+                "undirected": tables.is_undirected,
             }
+            if (listed := tables.accepted_ids) is not None and (ids := ids_outside(vertices, listed)).count():
+                manifest["missing"] = self._write_table(ids, f"{folder}/missing")[1]
             self._spark.range(0, 1, 1, 1).select(F.lit(json.dumps(manifest))).write.text(f"{folder}/manifest")
         cleanup.attempt(partial(files.delete, marker))
 

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-_IN_A_VERSION = re.compile(r"graph_(\d+)/(?:(vertices|edges|manifest|sqlgraph_[0-9a-f]{32})/)?(part-[^/]+)")
+_IN_A_VERSION = re.compile(
+    r"graph_(\d+)/(?:(vertices|edges|missing|manifest|sqlgraph_[0-9a-f]{32})/)?(part-[^/]+)"
+)
 # What committers and file managers leave, and Spark's listing hides.
 _DEBRIS = re.compile(r"_SUCCESS|_(started|committed)_\w+|\..+\.crc|\.DS_Store|_temporary")
 

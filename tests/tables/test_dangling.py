@@ -141,3 +141,14 @@ def test_a_parent_that_is_no_row_is_no_root():
         sg.hierarchy(sg.Graph.from_parents(staff))
     found = sg.hierarchy(sg.Graph.from_parents(staff, dangling="drop"))
     assert by_id(found, "root") == {"a": "a", "b": "a", "x": "x"}
+
+
+def test_saving_does_not_make_a_missing_endpoint_real(tmp_path):
+    records("keep").write(tmp_path)
+    assert by_id(sg.connected_components(sg.read_graph(tmp_path))) == {1: 1, 2: 1, 3: 1, 9: 1}
+    for _ in range(2):
+        records().map_vertices(x="1").write(tmp_path, overwrite=True)
+    assert by_id(sg.read_graph(tmp_path).vertices) == {1: 1, 2: 1, 3: 1, 9: 1}
+    with pytest.raises(sg.SqlGraphError, match=TWO_MISSING):
+        sg.connected_components(sg.read_graph(tmp_path))
+    assert by_id(sg.connected_components(sg.read_graph(tmp_path, dangling="drop"))) == {2: 2, 3: 3}

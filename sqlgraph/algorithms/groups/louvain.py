@@ -77,7 +77,7 @@ def louvain(
     require_between("resolution", resolution, 0, sys.float_info.max)
     require_seed(seed)
     rule: dict[str, Any] = {"resolution": float(resolution), "seed": int(seed)}
-    with start(g, "louvain", output, ID_TYPE, weight, is_heuristic=True) as run:
+    with start(g, "louvain", output, ID_TYPE, weight, is_heuristic=True, ignores_direction=True) as run:
         return run.vertex_result(
             run.compute(partial(_find, **rule), partial(_find_in_arrays, **rule), reads_ids=True)
         )

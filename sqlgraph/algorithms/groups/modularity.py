@@ -48,5 +48,5 @@ def modularity(g: Graph, column: str, weight: Expression | None = None, resoluti
         edges = weighted(graph.edges, graph.is_weighted)
         return step("modularity/measure", edges=edges, communities=communities, resolution=float(resolution))
 
-    with start_rows(g, "modularity", [("modularity", T.DoubleType())], weight) as run:
+    with start_rows(g, "modularity", [("modularity", T.DoubleType())], weight, ignores_direction=True) as run:
         return float(run.compute(steps, reads_ids=True).collect()[0][0])

@@ -26,10 +26,10 @@ def bridges(g: Graph, *, simple: bool = False) -> DataFrame:
 
     Args:
         g: The graph.
-        simple: Take all the edges between two vertices as one link, as for a graph that is stored both ways.
+        simple: Take all the edges between two vertices as one link, as for a table that lists both ways.
 
     Returns:
-        Those rows of the edges.
+        Those rows of the edges. An undirected edge has one, with `src < dst`.
 
     Example:
         >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2, 3, 4], "dst": [2, 3, 1, 3]}))
@@ -45,7 +45,7 @@ def bridges(g: Graph, *, simple: bool = False) -> DataFrame:
         )
 
     columns = [(field.name, field.dataType) for field in schema_of(tables_of(g).edges)]
-    with start_rows(g, "bridges", columns, rereads=True) as run:
+    with start_rows(g, "bridges", columns, rereads=True, ignores_direction=True) as run:
         return run.edges_between(run.compute(steps, leading_ids=2))
 
 

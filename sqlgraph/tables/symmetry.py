@@ -1,0 +1,29 @@
+"""An undirected graph lists each edge in both directions with the same properties, and a self loop once."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.spark.names import positional, quote
+from sqlgraph.values.comparing import comparable
+from sqlgraph.values.schemas import schema_of
+
+Symmetry = Literal["directed", "undirected", "doubtful"]
+"""It is "doubtful" once an operator may have told an edge's directions apart. Then the rows decide."""
+
+
+def one_way(edges: DataFrame) -> DataFrame:
+    """Each undirected edge once. An edge with a NULL end stays, for the check of the keys to find."""
+    return edges.where("NOT coalesce(src > dst, FALSE)")
+
+
+def unpaired(edges: DataFrame) -> DataFrame:
+    """A row for each kind of edge that is listed more often in one direction than in the other."""
+    properties = [comparable(quote(field.name), field.dataType) for field in schema_of(edges).fields[2:]]
+    same = ["least(src, dst)", "greatest(src, dst)", *properties]
+    names = positional(len(same))
+    signed = edges.where("src <> dst").selectExpr(*same, "if(src < dst, 1, -1)").toDF(*names, "sign")
+    return signed.groupBy(*names).agg(F.sum("sign").alias("excess")).where("excess <> 0").select("excess")

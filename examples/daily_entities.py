@@ -7,7 +7,6 @@ import tempfile
 from functools import partial
 
 from pyspark.sql import SparkSession
-from pyspark.sql import functions as F
 
 import sqlgraph as sg
 
@@ -22,21 +21,15 @@ DAYS = [
 
 def resolve(arrived, day, folder):
     """Each day has a folder of its own, so a day that is run again gives the same result."""
-    records, previous, last = arrived, None, 0
+    records, previous = arrived, None
     if day > 0:
         previous = arrived.sparkSession.read.parquet(f"{folder}/{day - 1}")
         unchanged = previous.select(*arrived.columns).join(arrived, "id", "left_anti")
         records = unchanged.unionByName(arrived)
-        last = previous.agg(F.max("last_entity")).first()[0] or 0
 
     links = sg.link_records(records, ["lower(email)", "phone"], ignore=["n/a"], max_group=100)
-    entities = sg.stable_ids(sg.connected_components(links), previous, start=last + 1)
-
-    # A merge ends an entity. The highest number ever given is kept, so that none is given twice.
-    last = max(last, entities.agg(F.max("entity")).first()[0] or 0)
-    entities.withColumn("last_entity", F.lit(last).cast("bigint")).write.mode("overwrite").parquet(
-        f"{folder}/{day}"
-    )
+    entities = sg.stable_ids(sg.connected_components(links), previous)
+    entities.write.mode("overwrite").parquet(f"{folder}/{day}")
 
 
 def in_a_loop(spark, folder):

@@ -150,9 +150,21 @@ def test_stable_ids(seed):
         table("id string, g int", list(current.items())),
         table("id string, entity int", list(previous.items())),
         "g",
+        max(previous.values()) + 1,
     )
-    assert found.dtypes[2:] == [("entity", "bigint"), ("change", "string")]
-    assert rows(found) == bag((id, group, *expected[id]) for id, group in current.items())
+    highest = max(entity for entity, _ in expected.values())
+    assert found.dtypes[2:] == [("entity", "bigint"), ("change", "string"), ("highest_entity", "bigint")]
+    assert rows(found) == bag((id, group, *expected[id], highest) for id, group in current.items())
+
+
+@pytest.mark.in_ci
+@pytest.mark.engines("sql", "embedded")
+def test_a_retired_number_is_not_given_again():
+    def day(names, previous):
+        return sg.stable_ids(table("id string, component string", [(n, n) for n in names]), previous)
+
+    alone = day(["ann"], day(["ann", "bob"], None))
+    assert by_id(day(["ann", "eve"], alone), "entity") == {"ann": 1, "eve": 3}
 
 
 @pytest.mark.engines("local")
@@ -161,18 +173,22 @@ def test_a_first_run_and_other_names():
     first = sg.stable_ids(current, None, output=names)
     assert by_id(first, "customer") == {3: 1, 4: 2, 5: 2}
     later = sg.stable_ids(pd.DataFrame({"id": [4, 1], "component": [0, 1]}), first, start=50, output=names)
-    assert rows(later) == bag([(4, 0, 2, "shrunk"), (1, 1, 50, "new")])
+    assert rows(later) == bag([(4, 0, 2, "shrunk", 50), (1, 1, 50, "new", 50)])
+    with pytest.raises(sg.SqlGraphError, match="Start above 50"):  # It is retired.
+        sg.stable_ids(current, later.where("id = 4"), start=50, output=names)
 
 
 @pytest.mark.parametrize(
     ("current", "previous", "start", "message"),
     [
-        ([(1, 1), (1, 2)], [], None, "must be unique, but 1 is in 2 rows"),
-        ([(1, None)], [], None, "'component' of the current records holds NULL"),
+        ([(1, 1), (1, 2)], [], 1, "must be unique, but 1 is in 2 rows"),
+        ([(1, None)], [], 1, "'component' of the current records holds NULL"),
         ([(1, 1)], [(1, 7), (1, 8)], None, "'id' of the previous entities must be unique"),
         ([(1, 1)], [(1, None)], None, "'entity' of the previous entities holds NULL"),
-        ([(1, 1), (2, 2)], [(3, 8)], 7, "the number 8, which an old one has"),
-        ([(1, 1)], [(3, (1 << 63) - 1)], None, "do not fit a bigint"),
+        ([(1, 1), (2, 2)], [(3, 8)], 7, "Start above 8"),
+        ([(1, 1)], [(3, 8)], None, "have no 'highest_entity'"),
+        ([(1, 1)], [], None, "have no rows"),
+        ([(1, 1)], [(3, (1 << 63) - 1)], 1 << 63, "do not fit a bigint"),
     ],
 )
 def test_bad_entities(current, previous, start, message):

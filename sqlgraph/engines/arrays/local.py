@@ -63,7 +63,9 @@ class LocalGraph(VertexIndex):
         super().__init__(reader.tables, ids, numbers)
         self._work, self._weight_unit = work, reader.weight_unit
         self._prepared: dict[str, object] = {}
-        self.weights = edges["weight"].to_numpy() if "weight" in edges.column_names else None
+        self.given_weights = weights = edges["weight"] if "weight" in edges.column_names else None
+        self.weights = None if weights is None or pa.types.is_decimal(weights.type) else weights.to_numpy()
+        """Only shortest paths ask for decimals, which they read from `given_weights`."""
 
     def arcs(self, direction: str) -> tuple[Positions, Positions, Floats | None]:
         """The sources, destinations and weights of the steps that a search in this direction can take."""

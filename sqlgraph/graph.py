@@ -17,6 +17,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.caching.cache import GraphCache, checked_level
 from sqlgraph.caching.recipe import Ingredient, Recipe
+from sqlgraph.engines.repeating import repeated_after_a_loss
 from sqlgraph.errors import SqlGraphError, did_you_mean
 from sqlgraph.expressions.checking import Expression, gathered
 from sqlgraph.operators import graphs as operators
@@ -349,7 +350,7 @@ class Graph:
         definition = Definition(
             state, messages, agg, update, initial_message, active_direction, update_all, aggregates, until
         )
-        return pregel(self._recipe, options, definition, iterations, max_iter)
+        return repeated_after_a_loss(pregel)(self._recipe, options, definition, iterations, max_iter)
 
     def match(
         self,

@@ -22,6 +22,7 @@ from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.spark.engine import SparkEngine
 from sqlgraph.expressions.queries import Frame
 from sqlgraph.graph import graph_of
+from sqlgraph.spark.capabilities import can_checkpoint_locally
 from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.tables.arrow_tables import arrow_tables
@@ -68,9 +69,15 @@ def graph(edges, vertices=None, id_type="bigint", **options):
     """Edges are (src, dst) or (src, dst, weight)."""
     weight = ", weight double" if edges and len(edges[0]) == 3 else ""
     vertex_table = None if vertices is None else table(f"id {id_type}", [(id,) for id in vertices])
-    return graph_from(vertex_table, table(f"src {id_type}, dst {id_type}{weight}", edges)).with_options(
-        **options
-    )
+    if options.get("engine") == "sql" or "local_max_edges" in options:
+        options = options if {"checkpoint", "checkpoint_dir"} & set(options) else place_for_loops() | options
+    made = graph_from(vertex_table, table(f"src {id_type}, dst {id_type}{weight}", edges))
+    return made.with_options(**options)
+
+
+def place_for_loops():
+    """The options that a loop in Spark needs on this platform."""
+    return {"checkpoint": "table"} if HAS_SPARK and not can_checkpoint_locally(SparkSession.active()) else {}
 
 
 def chain(length):

@@ -1,28 +1,14 @@
-"""How much the client may take on."""
+"""How much the client may take on in one run."""
 
 from __future__ import annotations
 
-from sqlgraph.spark import machine, settings
+from sqlgraph.storage import client_copies
 from sqlgraph.storage.workspace import Workspace
-
-# Client memory at a local run's peak, as a multiple of the rows' size in Spark.
-_LOCAL_MEMORY_FACTOR = 4
 
 
 def memory_budget(work: Workspace) -> int:
-    budget = work.options.local_max_bytes
-    return machine.spare_memory_bytes(work.spark) // 4 if budget is None else budget
+    return client_copies.memory_budget(work.spark, work.options)
 
 
 def exceeded_limit(work: Workspace, edges: int, fetched: int, held: int = 0) -> str | None:
-    """Why "auto" stays in Spark, given the bytes that the client would fetch and those that it holds."""
-    memory = _LOCAL_MEMORY_FACTOR * (fetched + held)
-    if work.options.engine != "auto":
-        return None
-    if edges > work.options.local_max_edges:
-        return f"{edges:,} edges are more than local_max_edges"
-    if memory > memory_budget(work):
-        return f"about {memory:,} bytes are more than local_max_bytes"
-    if fetched > settings.max_result_bytes(work.spark):
-        return f"about {fetched:,} bytes are more than spark.driver.maxResultSize"
-    return None
+    return client_copies.exceeded_limit(work.spark, work.options, edges, fetched, held)

@@ -96,7 +96,7 @@ class Run:
         self._recipe, self._task, self.tables = recipe, task, recipe.current()
         self._work = work = self._workspace(self.tables.spark, options, task.name)
         self._translator = Translator(work.spark, is_heuristic=task.is_heuristic)
-        self._is_from_client = False
+        self._is_from_client = self._has_left_the_client = False
         self._sources: list[Sources] = []
         if task.resumes and options.resume is not None:
             work.resume_folder = ResumeFolder(work.spark, options, task.name)
@@ -140,8 +140,10 @@ class Run:
             error = translated
             raise
         finally:
-            if self.reader.structure is not None and isinstance(error, WorkingDataLost):
-                self.reader.structure.forget()
+            if isinstance(error, WorkingDataLost):
+                error.is_worth_repeating = not self._has_left_the_client and not self._work.is_reliable
+                if self.reader.structure is not None:
+                    self.reader.structure.forget()
 
     def compute(
         self,
@@ -190,7 +192,7 @@ class Run:
         if not set(vertices.columns) <= set(values.columns):
             if (listed := self.reader.given_vertices) is not None and work.planner.is_small(listed.bytes):
                 vertices = vertices.hint("broadcast")
-            result = work.result(self.tables.with_properties(values, vertices))
+            result = self._joined_result(self.tables.with_properties(values, vertices))
         else:
             result = self._lasting(values)
         self.tables.check.verdict.passed_at(self._version)
@@ -203,7 +205,7 @@ class Run:
     def edges_among(self, vertices: DataFrame) -> DataFrame:
         """The whole edges that have both ends among these vertices."""
         found = self.evaluated(Template("subgraph", vertices=vertices, edges=self.tables.edges))
-        return self.tables.padded(self._work.result(found), *ENDS)
+        return self.tables.padded(self._joined_result(found), *ENDS)
 
     def edges_between(self, pairs: DataFrame) -> DataFrame:
         """The whole edges that join these pairs, either way round. A pair has its lesser id first."""
@@ -212,13 +214,17 @@ class Run:
         is_between = f"least(src, dst) = {lesser} AND greatest(src, dst) = {greater}"
         join = Join(Frame(pairs.toDF(lesser, greater)), "left_semi", is_between)
         found = self.evaluated(Selected(Frame(edges), Select(), [join]))
-        return self.tables.padded(self._work.result(found), *ENDS)
+        return self.tables.padded(self._joined_result(found), *ENDS)
 
     def _lasting(self, rows: DataFrame) -> DataFrame:
         """`rows` must read nothing but what `compute` gave."""
         # The client knows other ids by numbers, which only working data can translate.
         is_constant = self._is_from_client and arrow_orders_like_spark(self.tables.id_type)
-        return self._work.client_result(rows) if is_constant else self._work.result(rows)
+        return self._work.client_result(rows) if is_constant else self._joined_result(rows)
+
+    def _joined_result(self, rows: DataFrame) -> DataFrame:
+        """`rows` read working data."""
+        return self._work.result(rows) if self._has_left_the_client else self._work.joined_client_result(rows)
 
     def _in_spark(
         self,
@@ -228,7 +234,7 @@ class Run:
         leading_ids: int | None,
         reads_ids: bool,
     ) -> DataFrame:
-        reader = self.reader
+        reader, self._has_left_the_client = self.reader, True
         reader.given_vertices  # noqa: B018 - It checks the ids.
         engine = SparkEngine(
             self._work, progress, None if self._work.resume_folder is None else Saver(reader)

@@ -42,7 +42,7 @@ class _ClientWorkspace(Workspace):
     def result(self, df: DataFrame) -> DataFrame:
         return df
 
-    client_result = result
+    client_result = joined_client_result = result
 
 
 class _SparklessRun(Run):

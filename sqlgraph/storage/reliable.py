@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Protocol
 from weakref import WeakKeyDictionary
@@ -23,6 +22,7 @@ from sqlgraph.spark import capabilities, cleanup, internals
 from sqlgraph.spark.failures import SPARK_ERRORS, explained
 from sqlgraph.spark.interrupts import ctrl_c_deferred
 from sqlgraph.spark.names import quote, unique_name
+from sqlgraph.spark.scratch import scratch_folder_until_exit
 from sqlgraph.values.schemas import reader_schema, schema_of
 
 _MARKER_ROWS = 1000
@@ -47,7 +47,7 @@ class Storage(Protocol):
 
 
 def reliable_storage(spark: SparkSession, options: Options) -> Storage | None:
-    """Where checkpoints go. None means local checkpoints, on the executors."""
+    """Where checkpoints go. None means a place that only this session can read."""
     storage = _chosen(spark, options)
     if storage is not None and storage.place not in (proved := _shared.setdefault(spark, set())):
         with marker(spark, storage):
@@ -103,12 +103,11 @@ def _chosen(spark: SparkSession, options: Options) -> Storage | None:
         return Files(spark, options.checkpoint_dir)
     if kind == "table":
         return Tables(spark)
-    local = capabilities.can_checkpoint_locally(spark)
-    if kind == "local" and not local:
+    if kind == "local" and not capabilities.can_checkpoint_locally(spark):
         raise SqlGraphError(
             "This platform refuses local checkpoints. Use checkpoint='auto', or set checkpoint_dir."
         )
-    return None if local else Tables(spark)
+    return None
 
 
 class Files:
@@ -120,7 +119,7 @@ class Files:
                 raise SqlGraphError(
                     "checkpoint='files' needs checkpoint_dir: a folder that every executor can write."
                 )
-            folder = "file:" + tempfile.gettempdir()
+            folder = f"file:{_private_folder()}"
         self._spark, self._folder = spark, spark_location(folder)
         self._sealed: set[str] = set()
 
@@ -197,6 +196,11 @@ class Tables:
 
     def delete(self, name: str) -> None:
         self._spark.sql("DROP TABLE IF EXISTS IDENTIFIER(:name)", {"name": f"{self._schema}.{name}"})
+
+
+@cache
+def _private_folder() -> Path:
+    return scratch_folder_until_exit("checkpoints")
 
 
 def _save_nothing(spark: SparkSession, path: str) -> None:

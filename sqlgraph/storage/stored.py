@@ -19,6 +19,9 @@ Metrics = Mapping[str, Column | Callable[[StructType], Column]]
 class WorkingDataLost(SqlGraphError):
     """Part of a checkpoint is gone, so whatever else was stored beside it is in doubt."""
 
+    is_worth_repeating = False
+    """Whether the client was computing, so that Spark has only the graph to read again."""
+
     def __str__(self) -> str:
         return f"{self.args[0]} Run it again, with checkpoint_dir set to a folder that nothing else cleans."
 

@@ -22,6 +22,7 @@ from sqlgraph.spark.estimates import is_misjudged
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
 from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
+from sqlgraph.storage import client_copies
 from sqlgraph.storage.planning import TINY_BYTES, Planner
 from sqlgraph.storage.reliable import Storage, reliable_storage
 from sqlgraph.storage.resume import ResumeFolder
@@ -31,6 +32,8 @@ from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sizes import row_bytes
 
 _MOST_GENERATIONS_IN_A_LINEAGE = 8
+# The driver holds such a result, and decodes it for each query.
+_MOST_BYTES_IN_A_COPIED_RESULT = 32 << 20
 
 _log = logging.getLogger("sqlgraph")
 _sessions_seen: WeakSet[SparkSession] = WeakSet()
@@ -72,6 +75,11 @@ class Workspace:
     @property
     def held(self) -> set[Stored]:
         return set(self._live)
+
+    @property
+    def is_reliable(self) -> bool:
+        """Whether the user has asked for files or tables."""
+        return self.options.checkpoint_dir is not None or self.options.checkpoint in ("files", "table")
 
     def borrow(self, stored: set[Stored]) -> None:
         """Another workspace's data, on which a result will depend."""
@@ -173,16 +181,23 @@ class Workspace:
         if stored.name:
             cleanup.defer(stored.release)
             cleanup.defer(self.results_deleted.set)
-        else:  # The JVM's cleaner frees a local checkpoint once nothing refers to it.
+        elif capabilities.can_checkpoint_locally(self.spark):
+            # The JVM's cleaner frees a local checkpoint once nothing refers to it.
             _warn_if_executors_come_and_go(self.spark)
         return stored.df
 
     def client_result(self, df: DataFrame) -> DataFrame:
         """The same for rows that came from the client."""
-        has_files = self.options.checkpoint_dir is not None or self.options.checkpoint in ("files", "table")
-        if has_files:
+        if self.is_reliable:
             return self.result(df)
         return df if (constant := self.constant(df)) is None else constant
+
+    def joined_client_result(self, df: DataFrame) -> DataFrame:
+        """The same for those rows joined to working data. Unless they are many, no executor keeps them."""
+        most = min(_MOST_BYTES_IN_A_COPIED_RESULT, settings.max_result_bytes(self.spark) / 2)
+        if self.is_reliable or client_copies.untransferable(schema_of(df)) or self.measured(df).bytes > most:
+            return self.result(df)
+        return self.client_result(client_copies.copied(self.planner.tuned(df)))
 
     def release(self, stored: Stored) -> None:
         stored.require_whole()
@@ -201,9 +216,28 @@ class Workspace:
     def _checkpoint(
         self, df: DataFrame, metrics: Metrics | None, storage: Storage | None, is_result: bool = False
     ) -> Stored:
-        if storage is None:
+        if storage is not None:
+            return self._held(self._write(df, metrics, storage, is_result))
+        if capabilities.can_checkpoint_locally(self.spark):
             return self._held(self._checkpoint_locally(_fresh(df), metrics, is_result))
-        return self._held(self._write(df, metrics, storage, is_result))
+        self._require_room_in_the_client(df)
+        return self._held(self._measure(client_copies.copied(df), self.at_close(lambda: None), metrics))
+
+    def _require_room_in_the_client(self, df: DataFrame) -> None:
+        """The last private place. A table in the current schema would show the user's rows to others."""
+        if self.options.engine == "sql":
+            reason: str | None = "the option engine keeps them out of the client"
+        elif column := client_copies.untransferable(schema_of(df)):
+            reason = f"the client cannot hold the type of the column {column!r}"
+        else:
+            found = self.measured(df)
+            reason = client_copies.exceeded_limit(self.spark, self.options, found.rows, found.bytes)
+        if reason is not None:
+            raise SqlGraphError(
+                f"{self.name} needs a place for working rows: this session has no local checkpoints, and "
+                f"{reason}. Set the option checkpoint_dir to a folder, such as one in a Volume, or set "
+                'checkpoint="table" to use tables in the current schema, which others may be able to read.'
+            )
 
     def _held(self, stored: Stored) -> Stored:
         if stored.bytes <= TINY_BYTES and self.options.partitions is None:

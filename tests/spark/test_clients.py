@@ -11,7 +11,7 @@ import sqlgraph as sg
 from sqlgraph.graphframes import GraphFrame
 from sqlgraph.graphframes.lib import AggregateMessages, Pregel
 from tests.platforms import CONNECT, SERVER_LOG
-from tests.support import bag, by_id, chain, graph, in_id_order, rows, spread
+from tests.support import bag, by_id, chain, graph, in_id_order, place_for_loops, rows, spread
 from tests.waiting import wait_until
 
 pytestmark = pytest.mark.sample("connect-cluster", "restricted-no-local", "old-client", "thin-client")
@@ -56,14 +56,14 @@ def test_the_graphframes_layer():
 
 
 def test_cleanup_breaks_neither_lazy_results_nor_running_loops():
-    g = graph(chain(3))
+    g = graph(chain(3), engine="sql")
     degrees = g.degrees().select("id", "degree")
 
     def clean(step):
         gc.collect()
         sg.cleanup()
 
-    assert in_id_order(sg.connected_components(g.with_options(engine="sql", on_superstep=clean))) == [0, 0, 0]
+    assert in_id_order(sg.connected_components(g.with_options(on_superstep=clean))) == [0, 0, 0]
     assert in_id_order(degrees) == [1, 2, 1]
 
 
@@ -95,11 +95,13 @@ def test_an_ordinary_run_logs_no_error_on_the_server(new_session, spark_folder, 
     new_session.range(2).selectExpr("id AS src", "id + 1 AS dst").write.parquet(str(tmp_path / "edges"))
     g = sg.read_edges(tmp_path / "edges", spark=new_session)
     assert in_id_order(sg.connected_components(g)) == [0, 0, 0]
-    assert len(sg.pagerank(g.with_options(local_max_edges=1), iterations=1).collect()) == 3
+    assert (
+        len(sg.pagerank(g.with_options(local_max_edges=1, **place_for_loops()), iterations=1).collect()) == 3
+    )
     resumable = g.with_options(checkpoint_dir=tmp_path / "work", resume="job")
     assert in_id_order(spread(resumable, iterations=1), "m.") == [0, 0, 1]
     for engine in ("auto", "sql"):
-        assert g.with_options(engine=engine).match("(a)->{1}(b)").count() == 2
+        assert g.with_options(engine=engine, **place_for_loops()).match("(a)->{1}(b)").count() == 2
     assert in_id_order(spread(g), "m.") == [0, 0, 0]
     assert g.triplet_query().select("src.id").where("dst.id = 1").to_df().count() == 1
     sg.cleanup()

@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from sqlgraph.spark.failures import SPARK_ERRORS
-from tests.platforms import CLUSTER_MAX_RESULT_MB, CLUSTERS
+from tests.platforms import CLUSTER_MAX_RESULT_MB, CLUSTERS, RESTRICTED
 from tests.support import by_id, chain, graph, in_id_order, spread, table
 
 
@@ -61,13 +61,21 @@ def test_an_executor_is_killed(tmp_path, compute, reliable):
 
 @pytest.mark.sample("connect-cluster")
 @pytest.mark.only_on(*CLUSTERS)
-def test_all_executors_are_lost_after_a_run(spark, tmp_path):
+def test_all_executors_are_lost_during_or_after_a_run_in_the_client(spark, tmp_path):
     shuffled = spark.range(100).selectExpr("id AS src", "id + 1 AS dst").repartition(3).repartition(4, "dst")
     cached = sg.Graph.from_edges(shuffled.where("reflect('java.lang.Math', 'random') < 0.5D")).cache()
     edges = set(cached.edges.collect())
     kept = sg.triangle_count(graph(chain(3), checkpoint_dir=tmp_path))
-    for process in executors():
-        process.kill()
+    people = sg.Graph(spark.range(3).selectExpr("id", "string(id) AS name"), graph(chain(3)).edges)
+    before, steps = sg.connected_components(people), []
+
+    def kill_once(step):
+        steps.append(step)
+        for process in executors() if len(steps) == 1 else ():
+            process.kill()
+
+    during = sg.pagerank(people.with_options(on_superstep=kill_once), iterations=1)
+    assert by_id(before, "name") == by_id(during, "name") == {0: "0", 1: "1", 2: "2"}
     assert in_id_order(kept) == [0, 0, 0]
     with contextlib.suppress(*SPARK_ERRORS):
         assert set(cached.edges.collect()) == edges
@@ -90,23 +98,29 @@ def test_long_ids_that_the_driver_would_refuse_stay_on_the_executors(spark, capl
 
 @pytest.mark.sample
 @pytest.mark.only_on("restricted-no-local")
-@pytest.mark.engines("sql", "embedded")
-def test_with_no_tables_either(new_session, engine, monkeypatch, tmp_path):
+def test_with_no_private_place_a_loop_in_spark_asks_for_one(new_session, monkeypatch, tmp_path):
     def refuse(*arguments):
         raise AnalysisException("[PERMISSION_DENIED] You may not create tables.")
 
-    monkeypatch.setattr(type(new_session.range(0).write), "saveAsTable", refuse)
     g = sg.Graph.from_edges(new_session.createDataFrame([(0, 1)], "src long, dst long"))
-    if engine == "sql":
-        with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
-            spread(g)
-        g = g.with_options(checkpoint_dir=tmp_path)
-    assert in_id_order(spread(g), "m.") == [0, 0]
+    for options in ({"engine": "sql"}, {"local_max_edges": 0}):
+        with pytest.raises(sg.SqlGraphError, match=r'checkpoint_dir to a folder.*checkpoint="table"'):
+            spread(g.with_options(**options))
+    monkeypatch.setattr(type(new_session.range(0).write), "saveAsTable", refuse)
+    with pytest.raises(sg.SqlGraphError, match="set checkpoint_dir to a folder"):
+        spread(g.with_options(engine="sql", checkpoint="table"))
+    assert in_id_order(spread(g.with_options(engine="sql", checkpoint_dir=tmp_path)), "m.") == [0, 0]
 
 
+@pytest.mark.sample("restricted-no-local", "old-client", option="auto")
 @pytest.mark.sample
-@pytest.mark.only_on("restricted")
-@pytest.mark.parametrize("option", ["auto", "sql"])
+@pytest.mark.parametrize(
+    "option",
+    [
+        pytest.param("auto", marks=pytest.mark.only_on(*RESTRICTED, "old-client")),
+        pytest.param("sql", marks=pytest.mark.only_on("restricted")),
+    ],
+)
 def test_where_persist_is_refused_no_row_goes_to_a_table(spark, monkeypatch, option):
     monkeypatch.setattr(
         type(spark.range(0).write), "saveAsTable", lambda *_: pytest.fail("A table is written.")

@@ -5,7 +5,7 @@
 --   edges     a table with the columns `src` and `dst`
 --
 -- One row is one kind of `problem` that was found, with its number of `cases` and the least `example`
--- of an id. `is_error` is false for a missing endpoint, which sqlgraph takes as a vertex.
+-- of an id. `is_error` is false for a missing endpoint, which a graph may keep or drop with `dangling`.
 WITH ids AS (
   SELECT id, count(*) AS times FROM IDENTIFIER(:vertices) GROUP BY id
 ),

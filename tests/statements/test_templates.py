@@ -38,6 +38,23 @@ def test_every_template_runs_directly_and_rendered(spark, name):
     assert rows(spark.sql(sg.render_template(name, **args))) == bag(expected)
 
 
+@pytest.mark.parametrize("name", public_templates())
+def test_every_template_takes_tables_of_only_keys(spark, name):
+    args, expected = CASES[name]
+    bare = {
+        "vertices": spark.table("some_vertices").select("id"),
+        "edges": spark.table("some_edges").drop("tag"),
+    }
+    expected = {
+        "triplets": [((src,), (src, dst), (dst,)) for _, src, dst in EDGES],
+        "subgraph": [edge[1:] for edge in EDGES[:3]],
+        "reverse": [(dst, src) for _, src, dst in EDGES],
+    }.get(name, expected)
+    assert rows(sg.run_template(name, {key: bare.get(key, value) for key, value in args.items()})) == bag(
+        expected
+    )
+
+
 def test_validation_finds_each_error():
     found = sg.run_template(
         "validation",

@@ -8,13 +8,15 @@ import threading
 import weakref
 from collections.abc import Callable
 
+from sqlgraph.spark.connect_client import prepare_for_exit
 from sqlgraph.spark.failures import summary
 
 Release = Callable[[], object]
 
 _log = logging.getLogger("sqlgraph")
 _lock = threading.Lock()
-_pending: list[Release] = []
+_pending: list[tuple[Release, bool]] = []
+"""Each with whether it ends with its session anyway."""
 _while_used: list[tuple[weakref.ref[object], Release]] = []
 
 
@@ -25,20 +27,40 @@ def cleanup() -> None:
     interpreter exits. Call it before `spark.stop()` if you checkpoint to tables or to remote storage. Runs
     in progress are not disturbed.
     """
-    with _lock:
-        releases = _pending[::-1]
-        _pending.clear()
-    for release in releases:
+    for release, _ in _taken():
         attempt(release)
     release_unused()
 
 
-def defer(release: Release) -> None:
+def defer(release: Release, *, ends_with_the_session: bool = False) -> None:
     with _lock:
-        _pending.append(release)
+        _pending.append((release, ends_with_the_session))
         # Exit handlers run last-in first-out: this one must precede those that stop Spark.
-        atexit.unregister(cleanup)
-        atexit.register(cleanup)
+        atexit.unregister(_at_exit)
+        atexit.register(_at_exit)
+
+
+def release_now(deferred: Release) -> None:
+    with _lock:
+        is_pending = any(release is deferred for release, _ in _pending)
+        _pending[:] = [entry for entry in _pending if entry[0] is not deferred]
+    if is_pending:
+        attempt(deferred)
+
+
+def _at_exit() -> None:
+    if releases := [release for release, ends_anyway in _taken() if not ends_anyway]:
+        prepare_for_exit()
+    for release in releases:
+        attempt(release)
+
+
+def _taken() -> list[tuple[Release, bool]]:
+    """The latest first."""
+    with _lock:
+        entries = _pending[::-1]
+        _pending.clear()
+    return entries
 
 
 def defer_while_used(user: object, release: Release) -> None:

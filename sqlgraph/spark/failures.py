@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import re
+import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -26,6 +29,22 @@ _PLANNING_FAILED = re.compile(
 _JAVA_EXCEPTION = re.compile(r"\b(?:[a-z]\w*\.)+[\w$]*(?:Exception|Error)\)?:? ?")
 _END_OF_MESSAGE = re.compile(r"\n\s*at |\nJVM stacktrace| ?SQLSTATE|;? line \d+ pos|;\n|\n\s*== |\nDriver st")
 _ERROR_CLASS = re.compile(r"\[[A-Z_]+(\.[A-Z_]+)*\] ")
+
+
+def _is_not_for_us(record: logging.LogRecord) -> bool:
+    """Whether the request that has failed is the user's own, even if a callback of theirs made it."""
+    frames = traceback.walk_stack(sys._getframe(1))
+    packages = (frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames)
+    callers = (name for name in packages if name not in ("pyspark", "py4j", *sys.stdlib_module_names))
+    return next(callers, None) != "sqlgraph"
+
+
+# PySpark logs a failed query with its Java trace before it raises. sqlgraph reports its own queries itself.
+with suppress(ImportError):  # Spark 3.5 has no such logging.
+    from pyspark.logger import PySparkLogger
+
+    for _name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
+        PySparkLogger.getLogger(_name).addFilter(_is_not_for_us)
 
 
 def summary(error: BaseException) -> str:

@@ -196,8 +196,10 @@ def _is_stored(leaf: Any) -> bool:
 
 
 def analysed_plan_text(df: DataFrame) -> str | None:
-    """What `explain` would print of it, over Connect."""
+    """What `explain` would print of it."""
     with suppress(*_UNAVAILABLE):
+        if not is_connect(df):
+            return str(df._jdf.queryExecution().analyzed().toString())
         text: str = cast(Any, df)._explain_string(extended=True)
         with_heading = text.partition("== Analyzed Logical Plan ==\n")[2].partition("\n== Optimized")[0]
         return with_heading.partition("\n")[2]
@@ -236,6 +238,34 @@ def delete_folder(spark: SparkSession, folder: str) -> bool:
     return False
 
 
+def table_definitions() -> Callable[[], dict[tuple[str, str], dict[str, Any]]]:
+    """A function that describes the managed tables of this process's Spark, even once that has stopped."""
+
+    def items(sequence: Any) -> Iterator[Any]:
+        iterator = sequence.iterator()
+        while iterator.hasNext():
+            yield iterator.next()
+
+    def definitions() -> dict[tuple[str, str], dict[str, Any]]:
+        found = {}
+        with suppress(OSError, *_UNAVAILABLE):
+            for schema in items(catalog.listDatabases()):
+                for name in items(catalog.listTables(schema)):
+                    if (table := catalog.getTable(schema, name)).tableType().name() == "MANAGED":
+                        found[schema, name] = {
+                            "columns": table.schema().toDDL(),
+                            "format": table.provider().get(),
+                            "options": {o._1(): o._2() for o in items(table.storage().properties())},
+                            "partitions": list(items(table.partitionColumnNames())),
+                        }
+        return found
+
+    with suppress(*_UNAVAILABLE):
+        catalog = cast(Any, SparkSession._instantiatedSession)._jsparkSession.sharedState().externalCatalog()
+        return definitions
+    return dict
+
+
 def arrow_reply(df: DataFrame) -> pa.Table | None:
     """The rows as Spark sends them, over Connect or on Spark 3.5."""
     source: Any = df
@@ -250,7 +280,7 @@ def arrow_reply(df: DataFrame) -> pa.Table | None:
     return None
 
 
-def arrow_frame(spark: SparkSession, table: pa.Table, schema: StructType, kept_from: int) -> DataFrame | None:
+def arrow_frame(spark: SparkSession, table: pa.Table, schema: StructType) -> DataFrame | None:
     """What `createDataFrame` does with an Arrow table, for Spark 3.5."""
     if is_connect(spark):
         with suppress(AttributeError, TypeError):
@@ -258,8 +288,6 @@ def arrow_frame(spark: SparkSession, table: pa.Table, schema: StructType, kept_f
 
             session: Any = spark
             rows: Any = plan.LocalRelation(table, schema.json())
-            if table.nbytes >= kept_from:
-                rows = cast(Any, plan).CachedLocalRelation(session._cache_local_relation(rows))
             return cast(DataFrame, type(session.range(0)).withPlan(rows, session))
         return None
     with suppress(*_UNAVAILABLE), tempfile.TemporaryDirectory() as folder:

@@ -21,6 +21,7 @@ _RESERVED = re.compile(
     r"|window|with|within",
     re.IGNORECASE,
 )
+UNIQUE_NAME = re.compile(r"sqlgraph_[0-9a-f]{32}")
 
 
 def quote(name: str) -> str:
@@ -56,6 +57,10 @@ def unused_name(wanted: str, taken: Iterable[str]) -> str:
 def unique_name() -> str:
     """A name for a file, table or view that no other run shares."""
     return f"sqlgraph_{uuid.uuid4().hex}"
+
+
+def is_unique_name(name: str) -> bool:
+    return UNIQUE_NAME.fullmatch(name) is not None
 
 
 def positional(count: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import logging
+import gc
 import os
 import sys
 import threading
@@ -15,7 +15,7 @@ from pyspark.errors import PySparkRuntimeError
 from pyspark.sql import SparkSession
 
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.spark import machine
+from sqlgraph.spark import connect_client, machine, warehouse
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.java import find_java, java_home
 from sqlgraph.spark.scratch import scratch_folder_until_exit
@@ -23,6 +23,7 @@ from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.spark.transfer.arrow import pandas_doubts_ignored
 
 _LOOPBACK = "127.0.0.1"
+_WAREHOUSE = "spark.sql.warehouse.dir"
 _starting = threading.Lock()
 
 
@@ -32,7 +33,28 @@ def default_session() -> SparkSession:
         try:
             return SparkSession.active()
         except PySparkRuntimeError:
-            return start_session()
+            ended = connect_client.ended_default_session()
+            return start_session() if ended is None else _successor()
+
+
+def _successor() -> SparkSession:
+    """The session that the user has made since a Connect server restarted."""
+    gc.collect()
+    sessions = connect_client.open_sessions()
+    if not sessions and "SPARK_REMOTE" in os.environ:
+        sessions = [start_session()]
+    if not sessions:
+        raise SqlGraphError(
+            "The Spark Connect session has ended, as when its server restarts. "
+            "Make a new one with SparkSession.builder.remote(...).getOrCreate()."
+        )
+    if len(sessions) > 1:
+        raise SqlGraphError(
+            f"The active Spark Connect session has ended, and {len(sessions)} others are open. "
+            "Name one with spark=, or stop the rest."
+        )
+    connect_client.make_default(sessions[0])
+    return sessions[0]
 
 
 def started(spark: SparkSession | None) -> SparkSession:
@@ -77,15 +99,14 @@ def _launch(
         "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
     }
     if on_this_machine:
-        settings |= _single_machine_settings(scratch)
+        settings |= _single_machine_settings()
         environment["SPARK_LOCAL_IP"] = _LOOPBACK
         environment["PYSPARK_PYTHON"] = os.environ.get("PYSPARK_PYTHON", sys.executable)
+    settings |= overrides
     with _environment(environment):
-        spark = builder.config(map={**settings, **overrides}).getOrCreate()
-    # PySpark logs each failed query, Java trace included, before it raises.
-    for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
-        if isinstance(logger := _pyspark_logger(name), logging.Logger):
-            logger.disabled = True
+        spark = builder.config(map=dict(settings)).getOrCreate()
+    if on_this_machine:
+        warehouse.Warehouse(spark, Path(settings[_WAREHOUSE])).open()
     return spark
 
 
@@ -107,23 +128,15 @@ def _quiet_settings(scratch: Path) -> dict[str, str]:
     }
 
 
-def _single_machine_settings(scratch: Path) -> dict[str, str]:
+def _single_machine_settings() -> dict[str, str]:
     return {
         "spark.driver.host": _LOOPBACK,
         "spark.driver.bindAddress": _LOOPBACK,
         "spark.connect.grpc.binding.address": _LOOPBACK,
         "spark.driver.maxResultSize": "0",
         "spark.sql.shuffle.partitions": str(machine.cores()),
-        "spark.sql.warehouse.dir": str(scratch / "warehouse"),
+        _WAREHOUSE: str(Path(warehouse.FOLDER).absolute()),
     }
-
-
-def _pyspark_logger(name: str) -> object:
-    try:
-        from pyspark.logger import PySparkLogger
-    except ImportError:  # Spark 3.5 has no such logging.
-        return None
-    return PySparkLogger.getLogger(name)
 
 
 def _require_connect() -> None:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from contextlib import suppress
 
 from pyspark.sql import SparkSession
 
-from sqlgraph.spark import internals
 from sqlgraph.spark.failures import REFUSALS
 
 LEAST_TASK_BYTES = 1 << 18
@@ -38,15 +36,6 @@ def max_task_bytes(spark: SparkSession) -> float:
     if re.fullmatch(r"local(\[.*\])?", setting(spark, "spark.master") or ""):
         return math.inf
     return _number(spark, "spark.rpc.message.maxSize", _USUAL_MESSAGE_MB) * LEAST_TASK_BYTES
-
-
-def upload_once_bytes(spark: SparkSession) -> int:
-    """The size from which a Connect server keeps uploaded rows, and requests only name them."""
-    if not internals.is_connect(spark):
-        return 0
-    with suppress(ValueError, *REFUSALS):
-        return int(spark.conf.get("spark.sql.session.localRelationCacheThreshold") or "")
-    return 64 << 20  # The largest default that Spark has had.
 
 
 def executors_come_and_go(spark: SparkSession) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from sqlgraph import trials
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.spark import capabilities, internals
 from sqlgraph.spark.names import distinct_plan
-from sqlgraph.spark.temporary_views import lasting_view, view_while_used
+from sqlgraph.spark.temporary_views import defining, lasting_view, view_while_used
 
 _IN_WHEEL, _IN_CHECKOUT = Path(__file__).parents[1] / "_templates", Path(__file__).parents[2] / "sql"
 _FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
@@ -52,7 +53,7 @@ def template_parts(name: str, arguments: Mapping[str, Any]) -> tuple[list[Any], 
 def run_sql(
     spark: SparkSession, parts: Sequence[str | DataFrame], values: Mapping[str, Any], *, lasting: bool = False
 ) -> DataFrame:
-    """`lasting` is for a statement that keeps its text, and so needs its tables to keep their names."""
+    """`lasting` is for a statement that defines or drops a view or the like, whose tables need names."""
     tables = {f"table_{id(part)}": adopted(part, spark) for part in parts if not isinstance(part, str)}
     bound: dict[str, Any] = {}
     if tables and capabilities.can_bind_dataframes(spark) and not lasting:
@@ -65,7 +66,8 @@ def run_sql(
     else:
         views = {key: (lasting_view if lasting else view_while_used)(table) for key, table in tables.items()}
         text = "".join(part if isinstance(part, str) else views[f"table_{id(part)}"].name for part in parts)
-    result = spark.sql(text, dict(values) or None, **bound)
+    with defining(spark, list(views.values())) if lasting else nullcontext():
+        result = spark.sql(text, dict(values) or None, **bound)
     # Connect frees a checkpoint with its last Python reference, and looks a view up for each request.
     internals.keep_alive(result, (tables, views))
     return result

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
-from functools import partial
+import re
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from weakref import WeakKeyDictionary
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.spark import cleanup
-from sqlgraph.spark.names import distinct_plan, unique_name
+from sqlgraph.spark.connect_client import has_ended
+from sqlgraph.spark.failures import REFUSALS
+from sqlgraph.spark.names import UNIQUE_NAME, distinct_plan, is_unique_name, unique_name
+
+_lock = threading.Lock()
+_named_in_views: WeakKeyDictionary[SparkSession, list[View]] = WeakKeyDictionary()
 
 
 class View:
     def __init__(self, df: DataFrame) -> None:
-        self.name = unique_name()
-        distinct_plan(df).createTempView(self.name)
-        self.drop = partial(df.sparkSession.catalog.dropTempView, self.name)
+        self.name = name = unique_name()
+        distinct_plan(df).createTempView(name)
+        spark = df.sparkSession
+        self.drop = lambda: has_ended(spark) or spark.catalog.dropTempView(name)
 
 
 def lasting_view(df: DataFrame) -> View:
     """It stays until `sg.cleanup()`."""
     view = View(df)
-    cleanup.defer(view.drop)
+    cleanup.defer(view.drop, ends_with_the_session=True)
     return view
 
 
@@ -29,3 +39,35 @@ def view_while_used(df: DataFrame) -> View:
     view = View(df)
     cleanup.defer_while_used(view, view.drop)
     return view
+
+
+@contextmanager
+def defining(spark: SparkSession, views: Iterable[View]) -> Iterator[None]:
+    """Around a statement that defines or drops something by name. `views` are the lasting ones in its text.
+
+    Afterwards those views are dropped that the text of a user's view once named, and no longer does.
+    """
+    try:
+        yield
+    except Exception:
+        for view in views:
+            cleanup.release_now(view.drop)
+        raise
+    with _lock:
+        earlier, new = _named_in_views.pop(spark, []), list(views)
+        named = _names_in_temporary_views(spark) if earlier or new else None
+        if kept := earlier if named is None else [view for view in (*earlier, *new) if view.name in named]:
+            _named_in_views[spark] = kept
+        for view in earlier:
+            if view not in kept:
+                cleanup.release_now(view.drop)
+
+
+def _names_in_temporary_views(spark: SparkSession) -> set[str] | None:
+    """Those of sqlgraph's own that the users' views hold in their texts. None if the platform hides them."""
+    with suppress(*REFUSALS):
+        listed = [row[1] for row in spark.sql("SHOW VIEWS").collect() if row[2]]
+        pattern = "|".join(re.sub(r"\W", "*", name) for name in listed if not is_unique_name(name))
+        described = spark.sql(f"SHOW TABLE EXTENDED LIKE '{pattern}'").collect() if pattern else []
+        return {name for row in described for name in UNIQUE_NAME.findall(row[3])}
+    return None

@@ -3,7 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from sqlgraph.spark.interrupts import ctrl_c_deferred
+import sqlgraph as sg
+from sqlgraph.spark.interrupts import ctrl_c_deferred, interruptible
+from sqlgraph.spark.transfer.absence import NO_SPARK
 
 pytestmark = pytest.mark.spark_free
 
@@ -29,6 +31,19 @@ def test_only_the_first_ctrl_c_waits_for_a_write(presses, expected):
     with pytest.raises(KeyboardInterrupt):
         write(presses, done)
     assert done == expected
+
+
+def test_an_error_in_place_of_the_interrupt_is_an_interrupt():
+    def fetch():
+        try:
+            signal.raise_signal(signal.SIGINT)
+        finally:
+            raise sg.SqlGraphError("The job was cancelled.")
+
+    with pytest.raises(KeyboardInterrupt), interruptible(NO_SPARK):
+        fetch()
+    with pytest.raises(ZeroDivisionError), interruptible(NO_SPARK):
+        divmod(1, 0)
 
 
 def test_other_threads_can_write():

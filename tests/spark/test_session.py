@@ -4,9 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import sqlgraph as sg
 from tests.platforms import QUICK_JVM
 
 
@@ -92,6 +94,40 @@ def test_a_local_connect_server_starts_quietly():
         SPARK_SUBMIT_OPTS=QUICK_JVM,
     )
     assert (done.stdout, done.stderr) == ("n\n1\n", "")
+
+
+@pytest.mark.only_on("classic")
+def test_tables_outlive_the_process(tmp_path, monkeypatch):
+    (home := tmp_path / "it's 50% mine").mkdir()
+    monkeypatch.chdir(home)
+
+    def run(statements):
+        done = python(
+            "import os, sqlgraph as sg\nspark = sg.sql('SELECT 1').sparkSession\nprint(os.listdir())\n"
+            + statements,
+            SPARK_SUBMIT_OPTS=QUICK_JVM,
+            PYTHONPATH=str(Path(sg.__file__).parents[1]),
+        )
+        assert done.stderr == ""
+        return done.stdout.splitlines()
+
+    assert run(
+        "sg.sql('''CREATE TABLE t AS SELECT * FROM degrees(graph((SELECT 1 AS src, 2 AS dst)));\n"
+        "CREATE SCHEMA s; CREATE TABLE s.codes (n INT, code STRING) USING csv OPTIONS (sep ';')\n"
+        "PARTITIONED BY (code); INSERT INTO s.codes VALUES (7, '007')''')\n"
+        "spark.range(2).write.saveAsTable('again')\n"
+        "spark.stop()"
+    ) == ["[]"]
+    (home / "sqlgraph-warehouse" / "t" / "_table.json").unlink()  # As if the process had been killed.
+    assert run(
+        "print(sg.sql('SELECT sum(degree) FROM t').first()[0], *spark.table('s.codes').first())\n"
+        "try: sg.sql('CREATE TABLE t AS SELECT 1')\n"
+        "except sg.SqlGraphError as error: print('TABLE_OR_VIEW_ALREADY_EXISTS' in str(error))\n"
+        "spark.range(3).write.mode('overwrite').saveAsTable('again')\n"
+        "print(spark.table('again').count())\n"
+        "sg.sql('DROP TABLE t; DROP TABLE again; DROP SCHEMA s CASCADE')"
+    ) == ["['sqlgraph-warehouse']", "2 7 007", "True", "3"]
+    assert list(home.iterdir()) == []
 
 
 @pytest.mark.spark_free

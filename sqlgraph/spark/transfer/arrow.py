@@ -17,13 +17,15 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import StructField, StructType
 
 from sqlgraph.errors import SqlGraphError
-from sqlgraph.spark import internals, settings
+from sqlgraph.spark import connect_client, internals, settings
+from sqlgraph.spark.interrupts import interruptible
 from sqlgraph.spark.names import positional
 from sqlgraph.spark.transfer.absence import NO_SPARK, ArrowFrame, arrow_frame
 from sqlgraph.spark.transfer.arrow_types import arrow_schema, in_spark_form, spark_form, type_in_spark
 
 _PACK_FROM_ROWS = 20_000
 _PACK_BYTES = 8 << 20
+_UPLOAD_ONCE_BYTES = 8 << 20
 _ROWS_AT_A_TIME = 10_000
 _HAS_PUBLIC_ARROW = hasattr(DataFrame, "toArrow")  # Both directions came with Spark 4.0.
 
@@ -42,9 +44,9 @@ def to_arrow(df: DataFrame) -> pa.Table:
     if isinstance(df, ArrowFrame):
         return df.rows
     # Over Connect, toArrow would cast the reply to the schema that the client remembers.
-    reply = internals.arrow_reply(df)
-    if reply is None:
-        return df.toArrow() if hasattr(type(df), "toArrow") else _through_rows(df)
+    with interruptible(df.sparkSession):
+        if (reply := internals.arrow_reply(df)) is None:
+            return df.toArrow() if hasattr(type(df), "toArrow") else _through_rows(df)
     schema = arrow_schema(df.schema)
     if len(reply) == 0:
         return schema.empty_table()
@@ -115,12 +117,17 @@ def _slices(table: pa.Table, count: int, most_bytes: float) -> Iterator[pa.Table
 
 def _uploaded(spark: SparkSession, table: pa.Table) -> DataFrame:
     """In pieces that each fit a task: Spark may give one task all the rows of one upload."""
-    if table.nbytes <= settings.LEAST_TASK_BYTES or table.nbytes <= (most := settings.max_task_bytes(spark)):
+    if table.nbytes <= settings.LEAST_TASK_BYTES:
         return _created(spark, table)
-    # Connect sends a smaller piece again in every request, and a request's size is limited too.
-    most = max(most, 1.25 * settings.upload_once_bytes(spark))
-    pieces = _slices(table, math.ceil(table.nbytes / most), 1.5 * most)
-    return reduce(lambda one, other: one.union(other), [_created(spark, piece) for piece in pieces])
+    most, frames = settings.max_task_bytes(spark), []
+    for piece in _slices(table, max(math.ceil(table.nbytes / most), 1), 1.5 * most):
+        frames.append(_created(spark, piece))
+        # Connect would send a piece under its own threshold in every request, whose size is limited.
+        if internals.is_connect(spark) and table.nbytes >= _UPLOAD_ONCE_BYTES:
+            if (kept := connect_client.kept_by_server(frames[-1])) is None:
+                return _created(spark, table)
+            frames[-1] = kept
+    return reduce(lambda one, other: one.union(other), frames)
 
 
 @internals.active_session_kept()
@@ -130,5 +137,5 @@ def _created(spark: SparkSession, table: pa.Table) -> DataFrame:
         return spark.range(0).select(*[F.lit(None).cast(f.dataType).alias(f.name) for f in schema])
     if _HAS_PUBLIC_ARROW:
         return spark.createDataFrame(table, schema)
-    df = internals.arrow_frame(spark, table, schema, settings.upload_once_bytes(spark))
+    df = internals.arrow_frame(spark, table, schema)
     return spark.createDataFrame(table.to_pylist(), schema) if df is None else df

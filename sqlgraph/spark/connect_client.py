@@ -1,0 +1,92 @@
+"""The private parts of PySpark's Connect client. Each function does nothing where it cannot help."""
+
+from __future__ import annotations
+
+import gc
+import inspect
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, cast
+
+from pyspark.sql import DataFrame, SparkSession
+
+from sqlgraph.spark.failures import SPARK_ERRORS
+
+_CHUNK_BYTES = 16 << 20
+_UPLOAD_LIMITS = {
+    "local_relation_size_limit": 1 << 62,
+    "max_chunk_size_rows": 10_000,
+    "max_chunk_size_bytes": _CHUNK_BYTES,
+    "max_batch_of_chunks_size_bytes": 4 * _CHUNK_BYTES,
+}
+
+
+def _session_class() -> Any:
+    """None unless the program uses Connect."""
+    return getattr(sys.modules.get("pyspark.sql.connect.session"), "SparkSession", None)
+
+
+def has_ended(spark: SparkSession) -> bool:
+    return bool(getattr(spark, "is_stopped", False))
+
+
+def open_sessions() -> list[SparkSession]:
+    """PySpark keeps no list of them, so this searches the heap."""
+    if (kind := _session_class()) is None:
+        return []
+    found = [value for value in gc.get_objects() if issubclass(type(value), kind)]
+    return [session for session in found if "_client" in vars(session) and not has_ended(session)]
+
+
+def ended_default_session() -> SparkSession | None:
+    """After its server restarts, PySpark keeps a session as the default, and no new one becomes active."""
+    default = getattr(_session_class(), "_default_session", None)
+    return default if default is not None and has_ended(default) else None
+
+
+def make_default(spark: SparkSession) -> None:
+    with suppress(AttributeError):
+        kind = _session_class()
+        kind._default_session = kind._active_session.session = spark
+
+
+def stop_retrying(spark: SparkSession) -> Callable[[], object]:
+    """PySpark calls a server that is down for ten minutes. The returned function lets it do so again."""
+    with suppress(AttributeError, KeyError):
+        client = cast(Any, spark).client
+        if hasattr(client, "get_retry_policies"):
+            policies = client.get_retry_policies()
+            client.set_retry_policies([])
+            return lambda: client.set_retry_policies(policies)
+        retries, client._retry_policy["max_retries"] = client._retry_policy["max_retries"], 0  # Spark 3.5.
+        return lambda: client._retry_policy.update(max_retries=retries)
+    return lambda: None
+
+
+def prepare_for_exit() -> None:
+    """An ordinary request needs a pool of threads, which Python closes before it runs its exit handlers."""
+    for session in open_sessions():
+        stop_retrying(session)
+        with suppress(AttributeError):
+            cast(Any, session).client.disable_reattachable_execute()
+
+
+def kept_by_server(created: DataFrame) -> DataFrame | None:
+    """The rows from `createDataFrame`, uploaded once. Otherwise each request that reads them carries them."""
+    with suppress(AttributeError, KeyError, TypeError, *SPARK_ERRORS):
+        from pyspark.sql.connect import plan
+
+        frame: Any = created
+        session, rows = frame.sparkSession, frame._plan
+        if "Cached" in type(rows).__name__:
+            return created
+        _, *limits = inspect.signature(session._cache_local_relation).parameters
+        kept = session._cache_local_relation(rows, *[_UPLOAD_LIMITS[name] for name in limits])
+        if isinstance(kept, str):  # Before Spark 4.1.
+            kept = cast(Any, plan).CachedLocalRelation(kept)
+        made = (
+            frame.withPlan(kept, session) if hasattr(type(frame), "withPlan") else type(frame)(kept, session)
+        )
+        return cast(DataFrame, made)
+    return None

@@ -1,0 +1,35 @@
+"""A Connect server closes a session that sends it nothing, as while the client computes."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from pyspark.sql import SparkSession
+
+from sqlgraph.spark.internals import is_connect
+
+_SECONDS_BETWEEN_PINGS = 2
+
+
+@contextmanager
+def kept_alive(spark: SparkSession | None) -> Iterator[None]:
+    ended = threading.Event()
+
+    def keep_pinging(session: SparkSession) -> None:
+        while not ended.wait(_SECONDS_BETWEEN_PINGS):
+            ping(session)
+
+    if is_connect(spark):
+        threading.Thread(target=keep_pinging, args=[spark], name="sqlgraph-keep-alive", daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def ping(spark: SparkSession) -> None:
+    """The least that counts as a use of the session. If it fails, the next real request says why."""
+    with suppress(Exception):
+        spark.conf.get("spark.sql.session.timeZone")

@@ -29,6 +29,8 @@ class Cte:
     """Its whole definition."""
     scope: Scope
     """What its own query sees."""
+    query_start: int
+    """The parenthesis that opens its query."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,17 @@ def find_calls(
 
     `is_table` says that `span` itself stands where a table does.
     """
+    places = table_places(source, span, scope, ours, is_table=is_table)
+    return (found for found, _ in places if isinstance(found, Call))
+
+
+def table_places(
+    source: Source, span: range, scope: Scope, ours: Container[int], *, is_table: bool = False
+) -> Iterator[tuple[Call | int, Scope]]:
+    """The calls of `find_calls`, and the first token of each other table, with the CTEs that they see."""
     first = span.start + (source.key(span.start) == "EXPLAIN")
     if first in span and first in ours and is_linear_statement(source, first):
-        yield Call("graph_table", range(first, span.stop), scope)
+        yield Call("graph_table", range(first, span.stop), scope), scope
         return
     in_tables = expects_table = is_table
     resume = span.start
@@ -77,27 +87,39 @@ def find_calls(
         key = source.key(at)
         if key == "WITH" and (clause := _with_clause(source, at, scope)).ctes:
             for cte in clause.ctes:
-                yield from find_calls(source, cte.span, cte.scope, ours)
+                yield from table_places(source, cte.span, cte.scope, ours)
             scope, resume = (*scope, clause), clause.ctes[-1].span.stop
         elif key == "(":
-            yield from find_calls(
+            yield from table_places(
                 source, range(at + 1, source.closing[at]), scope, ours, is_table=expects_table
             )
         elif expects_table and _starts_call(source, at):
             call = Call(key.lower(), range(at, source.closing[at + 1] + 1), scope)
-            yield call
+            yield call, scope
             resume = call.span.stop if at in ours else resume
+            if table_marker(source, at) is not None:
+                yield at, scope
+        elif expects_table:
+            yield at, scope
         starts_tables = key == "JOIN" or (key == "FROM" and _is_clause(source, at, span))
         is_name = source.key(at + 1) == ","  # Spark reserves few words, so `offset` can be a table.
         in_tables = starts_tables or (in_tables and (is_name or key not in _AFTER_THE_TABLES))
         goes_on = (in_tables and key == ",") or (expects_table and key == "LATERAL")
-        expects_table = starts_tables or goes_on or _is_merge_source(source, at, ours)
+        expects_table = starts_tables or goes_on or _is_merge_source(source, at, span)
 
 
 def call_at(source: Source, span: range, scope: Scope) -> Call | None:
     """The call that `span` consists of, if it does."""
     whole = _starts_call(source, span.start) and source.closing[span.start + 1] == span[-1]
     return Call(source.key(span.start).lower(), span, scope) if whole else None
+
+
+def table_marker(source: Source, at: int) -> str | None:
+    """`name`, if `IDENTIFIER(:name)` starts here."""
+    if source.key(at) == "IDENTIFIER" and source.closing.get(at + 1) == at + 3:
+        marker = source.tokens[at + 2]
+        return marker.name if marker.kind == "marker" else None
+    return None
 
 
 def has_outer_query(source: Source, at: int) -> bool:
@@ -163,8 +185,9 @@ def _is_clause(source: Source, at: int, span: range) -> bool:
     return not (in_comparison or in_function or source.key(at - 1) == "AS")
 
 
-def _is_merge_source(source: Source, at: int, ours: Container[int]) -> bool:
-    return source.key(at) == "USING" and at + 1 in ours
+def _is_merge_source(source: Source, at: int, span: range) -> bool:
+    is_merge = source.key(at) == "USING" and "MERGE" in map(source.key, range(span.start, at))
+    return is_merge and source.key(at + 1) != "("
 
 
 def _with_clause(source: Source, at: int, scope: Scope) -> With:
@@ -172,19 +195,19 @@ def _with_clause(source: Source, at: int, scope: Scope) -> With:
     is_recursive = source.key(at + 1) == "RECURSIVE" and source.key(at + 2) not in ("AS", "(")
     ctes: list[Cte] = []
     start = at + 1 + is_recursive
-    while source.is_name(start) and (body := _cte_body(source, start)) is not None:
+    while source.is_name(start) and (body := cte_query_start(source, start)) is not None:
         if len(ctes) == MOST_CTES:
             raise source.error(start, f"A WITH clause has more than {MOST_CTES:,} queries. Use views.")
         name = source.tokens[start].name.lower()
         seen = With(tuple(ctes), is_recursive, name if is_recursive else None)
-        ctes.append(Cte(name, range(start, source.closing[body] + 1), (*scope, seen)))
+        ctes.append(Cte(name, range(start, source.closing[body] + 1), (*scope, seen), body))
         if source.key(ctes[-1].span.stop) != ",":
             break
         start = ctes[-1].span.stop + 1
     return With(tuple(ctes), is_recursive)
 
 
-def _cte_body(source: Source, start: int) -> int | None:
+def cte_query_start(source: Source, start: int) -> int | None:
     """In `name [(columns)] [MAX RECURSION LEVEL n] [AS] (query)`, where the query opens."""
     at = start + 1
     if source.key(at) == "(":

@@ -14,10 +14,15 @@ from sqlgraph.errors import SqlGraphError, did_you_mean, listing
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import run_text
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
+from sqlgraph.spark.names import UNIQUE_NAME
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.own_calls import OwnCalls
 
 NO_TABLE = "A graph is no table. Use vertices(...), edges(...) or triplets(...)."
+NO_PERMANENT_VIEW = (
+    "A permanent view or function cannot hold {}, which only this session has. "
+    "Save its rows with CREATE TABLE ... AS, or use a temporary view."
+)
 _POSITION = re.compile(r"\(line (\d+), pos(ition)? (\d+)\)")
 _NO_FUNCTIONS = ("lateral", "values", "identifier", "table", "stream", "select", "with")
 
@@ -35,6 +40,9 @@ def diagnosed(
     try:
         yield
     except SPARK_ERRORS as error:
+        if "INVALID_TEMP_OBJ_REFERENCE" in summary(error) and UNIQUE_NAME.search(summary(error)):
+            what = "a graph function's result or a DataFrame"
+            raise source.error(span.start, NO_PERMANENT_VIEW.format(what)) from error
         found = (
             _syntax_error(spark, source, span, ours, values, lead, error)
             if isinstance(error, ParseException)

@@ -17,10 +17,12 @@ from sqlgraph.expressions.queries import Part, run_text
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.options import Options, changes_in
 from sqlgraph.spark.failures import planning_failure, summary
+from sqlgraph.spark.interrupts import in_use
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
-from sqlgraph.statements.rewrite import Context, NeedsResult, Rewriter
+from sqlgraph.statements.context import Context
+from sqlgraph.statements.rewrite import NeedsResult, Rewriter
 from sqlgraph.statements.splitting import Statement, split
 from sqlgraph.tables.inputs import session_for
 
@@ -46,7 +48,8 @@ def sql(
             new one.
 
     Returns:
-        The result of the last statement. Algorithms have run by then; the rest of a query is lazy.
+        The result of the last statement. Algorithms have run by then. The rest of a query is lazy, unless
+        it reads one of their tables too.
     """
     if args is not None and not isinstance(args, Mapping):
         raise SqlGraphError(f"args must be a dict from the names of :markers to values, not {args!r}.")
@@ -56,11 +59,11 @@ def sql(
         raise SqlGraphError("There is no statement in the SQL text.")
     tables = [tables_of(value).edges if isinstance(value, Graph) else value for value in args.values()]
     spark = session_for(tables, spark)
-    for statement in statements:
-        result = _run(
-            Context(spark, source, args, changes, statement.is_block, _is_permanent(source, statement.span)),
-            statement,
-        )
+    with in_use(spark):
+        for statement in statements:
+            result = _run(
+                Context(spark, source, statement.span, args, changes, statement.is_block), statement
+            )
     return result
 
 
@@ -83,7 +86,11 @@ def _run(context: Context, statement: Statement) -> DataFrame:
         # A mistake anywhere in the statement should not wait for its algorithms.
         with suppress(NeedsResult):
             _rehearse(context, statement)
-    return _submit(context, statement, rewriter)
+    if calls:
+        rewriter.snapshots.of_shared_tables()
+    result = _submit(context, statement, rewriter)
+    loops = {at: found.inputs for at, found in rewriter.evaluated.items() if found.is_loop}
+    return rewriter.snapshots.of_result(result, loops) if loops and _is_query(source, span) else result
 
 
 def _may_loop(context: Context, span: range) -> bool:
@@ -111,7 +118,7 @@ def _submit(context: Context, statement: Statement, rewriter: Rewriter, prefix: 
     after = source.text[source.tokens[span[-1]].end : statement.end]
     parts = [prefix + before, *rewriter.parts(span), after]
     values = rewriter.values(parts)
-    lasting = not prefix and _keeps_its_text(source, span)
+    lasting = not prefix and (context.keeps_its_text or source.key(span.start) == "DROP")
     with rewriter.diagnosed(span, values):
         df = run_text(context.spark, parts, values, lasting=lasting)
         df.schema  # noqa: B018 - Connect analyses only on request.
@@ -145,16 +152,3 @@ def _is_query(source: Source, span: range) -> bool:
         source.key(at) in _WRITES for at in source.outermost(span)
     )
     return source.key(span.start) in _QUERY_STARTS and not writes
-
-
-def _is_permanent(source: Source, span: range) -> bool:
-    cursor = Cursor(source, span)
-    return bool(cursor.take("CREATE OR REPLACE", "CREATE")) and cursor.sees("VIEW", "MATERIALIZED VIEW")
-
-
-def _keeps_its_text(source: Source, span: range) -> bool:
-    """Whether the statement defines something that looks its tables up again later."""
-    head = {source.key(at) for at in span[:6]}
-    return source.key(span.start) in ("CREATE", "ALTER", "CACHE") and bool(
-        head & {"VIEW", "FUNCTION", "CACHE"}
-    )

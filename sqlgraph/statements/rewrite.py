@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from pyspark.sql import DataFrame, Row, SparkSession
@@ -24,46 +24,35 @@ from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.patterns.match import GraphQuery, matched
 from sqlgraph.patterns.syntax.own_names import working_stem
 from sqlgraph.patterns.syntax.parse_query import parse_graph_query
-from sqlgraph.spark.failures import planning_failure
+from sqlgraph.spark.failures import SPARK_ERRORS, planning_failure
 from sqlgraph.statements.calls import (
     Argument,
     Call,
+    Cte,
     Scope,
+    With,
     arguments_of,
     call_at,
     find_calls,
     has_outer_query,
     needed_ctes,
+    table_marker,
 )
-from sqlgraph.statements.diagnosis import NO_TABLE, diagnosed
-from sqlgraph.statements.functions import TableFunction, table_functions
-from sqlgraph.statements.own_calls import OwnCalls
+from sqlgraph.statements.context import Context
+from sqlgraph.statements.diagnosis import NO_PERMANENT_VIEW, NO_TABLE, diagnosed
+from sqlgraph.statements.functions import TableFunction
 from sqlgraph.statements.property_graphs import as_graph, for_patterns, named_graph, narrowed
+from sqlgraph.statements.reads import name_key
+from sqlgraph.statements.snapshots import Snapshots, frames_of
 from sqlgraph.tables.inputs import as_input, is_in_catalog, is_table
 
 MOST_NESTED_CALLS = 20
 
 _GRAPH_TABLES = ("vertices", "edges")
 _GRAPH_COLUMNS = ("id", "src", "dst", "edge_id", "parent")
-_GRAPH_ARGUMENTS = [*_GRAPH_TABLES, *_GRAPH_COLUMNS, "default", "validate"]
+_GRAPH_ARGUMENTS = [*_GRAPH_TABLES, *_GRAPH_COLUMNS, "default", "validate", "dangling"]
 _QUERY_STARTS = ("SELECT", "WITH", "VALUES", "FROM", "TABLE")
 _LABELS = ("vertex_labels", "edge_labels")
-
-
-@dataclass(frozen=True)
-class Context:
-    spark: SparkSession
-    source: Source
-    args: Mapping[str, Any]
-    options: Mapping[str, Any]
-    is_block: bool = False
-    is_lasting: bool = False
-    """Whether the catalog keeps the statement's text."""
-    functions: dict[str, TableFunction] = field(default_factory=table_functions)
-
-    @cached_property
-    def ours(self) -> OwnCalls:
-        return OwnCalls(self.spark, self.source, self.args, [*self.functions, "graph_table"], self.is_block)
 
 
 @dataclass(frozen=True)
@@ -73,6 +62,8 @@ class Evaluated:
     """What stands for its table."""
     is_loop: bool
     sql: Callable[[], str]
+    inputs: Callable[[], list[DataFrame]]
+    """The tables of its first argument."""
     graph: Graph | None = None
     """If it gave one. `result` then has its edges."""
     query: GraphQuery | None = None
@@ -88,7 +79,8 @@ class Rewriter:
     def __init__(self, context: Context, *, rehearsal: bool) -> None:
         self._context, self._source, self._rehearsal = context, context.source, rehearsal
         self.evaluated: dict[range, Evaluated] = {}
-        self._depth = 0
+        self.snapshots = Snapshots(context, rehearsal=rehearsal)
+        self._open_calls: list[Call] = []
 
     def parts(
         self, span: range, scope: Scope = (), *, is_table: bool = False, also: Replacements | None = None
@@ -117,7 +109,11 @@ class Rewriter:
         offset, at = source.tokens[span.start].start, span.start
         while at < span.stop:
             stop, replacement = (
-                replacements.get(at) or self._bound_table(at) or self._spaced(at) or (at + 1, [])
+                replacements.get(at)
+                or self.snapshots.replacements.get(at)
+                or self._bound_table(at)
+                or self._spaced(at)
+                or (at + 1, [])
             )
             if replacement:
                 parts += [source.text[offset : source.tokens[at].start], *replacement]
@@ -156,7 +152,7 @@ class Rewriter:
 
     def _bound_table(self, at: int) -> tuple[int, list[Part]] | None:
         name = table_marker(self._source, at)
-        if name is None or not is_table(table := self._context.args.get(name)):
+        if name is None or not is_table(table := self.snapshots.args.get(name)):
             return None
         given = as_input(table, f"table :{name}", self._context.spark)
         for check in () if self._rehearsal else given.checks:
@@ -197,10 +193,14 @@ class Rewriter:
             if is_lasting or found.rows is None
             else [found.rows]
         )
-        return Evaluated(call.name, rows, found.starts_jobs, found.explained, query=found)
+        return Evaluated(
+            call.name, rows, found.starts_jobs, found.explained, partial(frames_of, given), query=found
+        )
 
     def _function(self, call: Call) -> Evaluated:
         context, function = self._context, self._context.functions[call.name]
+        if context.is_lasting:
+            raise SqlGraphError(NO_PERMANENT_VIEW.format(f"the result of {call.name}"))
         positional = [name for name, p in function.parameters.items() if p.kind != p.KEYWORD_ONLY]
         given = self._named(call, [function.first, *positional], [function.first, *function.parameters])
         if function.first not in given:
@@ -217,7 +217,15 @@ class Rewriter:
         )
         result = function.rehearsed(first, arguments) if self._rehearsal else function(first, arguments)
         graph, rows = (result, tables_of(result).edges) if isinstance(result, Graph) else (None, result)
-        return Evaluated(call.name, [rows], function.is_loop, partial(function.sql, first, arguments), graph)
+        sql, inputs = partial(function.sql, first, arguments), partial(self._frames, first)
+        return Evaluated(call.name, [rows], function.is_loop, sql, inputs, graph)
+
+    def _frames(self, first: Any) -> list[DataFrame]:
+        return (
+            frames_of(first)
+            if isinstance(first, Graph)
+            else [as_input(first, "table", self._context.spark).df]
+        )
 
     def _argument(self, function: TableFunction, name: str, span: range, scope: Scope) -> Any:
         if function.takes_table(name) and (not function.takes_list(name) or self._is_table(span, scope)):
@@ -255,16 +263,21 @@ class Rewriter:
 
     @contextmanager
     def _inside(self, call: Call) -> Iterator[None]:
-        self._depth += 1
+        self._open_calls.append(call)
         try:
-            if self._depth > MOST_NESTED_CALLS:
+            if len(self._open_calls) > MOST_NESTED_CALLS:
                 raise SqlGraphError(
                     f"Graph functions nest more than {MOST_NESTED_CALLS} deep. Use several statements."
                 )
             with self._source.placed(call.span.start):
                 yield
+        except SqlGraphError as error:
+            # A graph that was built in Python gets its arguments there.
+            if any(self._source.key(at) == "GRAPH" and self._source.key(at + 1) == "(" for at in call.span):
+                error.args = (re.sub(r'\bdangling="(\w+)"', r"dangling => '\1'", str(error)),)
+            raise
         finally:
-            self._depth -= 1
+            self._open_calls.pop()
 
     def _named(self, call: Call, positional: Sequence[str], known: list[str]) -> dict[str, Argument]:
         named: dict[str, Argument] = {}
@@ -290,13 +303,13 @@ class Rewriter:
             function = call and self._context.functions.get(call.name)
             if call and function and function.gives_graph and (graph := self._evaluate(call).graph):
                 return graph
-            if len(span) == 1 and source.is_name(span.start):
-                return named_graph(self._context.spark, first.name)
             if self._is_name(span) and len(span) % 2:
-                return named_graph(self._context.spark, ".".join(source.tokens[at].text for at in span[::2]))
+                name = first.name if len(span) == 1 else ".".join(source.tokens[at].text for at in span[::2])
+                return self.snapshots.of_graph(name_key(source, span), named_graph(self._context.spark, name))
             if len(span) == 1 and first.kind in ("marker", "string"):
                 value = self._constant(span, scope)
-                return value if isinstance(value, Graph) else named_graph(self._context.spark, value)
+                given = value if isinstance(value, Graph) else named_graph(self._context.spark, value)
+                return self.snapshots.of_graph(first.text, given)
             raise SqlGraphError("Expected a graph: its name, or graph(vertices, edges).")
 
     def _built_graph(self, call: Call) -> Graph | PropertyGraph:
@@ -348,7 +361,7 @@ class Rewriter:
         if len(span) == 1 and source.tokens[span.start].kind in ("marker", "string"):
             return self._constant(span, scope)
         if self._is_name(span) and not needed_ctes(source, span, scope):
-            return "".join(source.tokens[at].text for at in span)
+            return self.snapshots.views.get(span, "".join(source.tokens[at].text for at in span))
         if source.key(span.start) in ("SELECT", "WITH", "VALUES"):
             raise source.error(span.start, "Put this query in parentheses.")
         return self._query("SELECT * FROM ", span, self.parts(span, scope, is_table=True), scope)
@@ -359,7 +372,30 @@ class Rewriter:
             return self._analysed(parts)
 
     def _within_ctes(self, parts: list[Part], span: range, scope: Scope) -> list[Part]:
-        for clause in reversed(needed_ctes(self._source, span, scope)):
+        needed, named = (
+            needed_ctes(self._source, span, scope),
+            {self._source.tokens[at].name.lower() for at in span},
+        )
+        function = self._context.functions.get(self._open_calls[-1].name) if self._open_calls else None
+        is_lazy = function is None or not function.is_loop  # A loop takes its own snapshot.
+        for clause in needed:
+            for cte in clause.ctes:
+                self.snapshots.of_cte(
+                    cte, partial(self._rows_of, cte), is_reread=is_lazy and cte.name in named
+                )
+        return self._with(parts, needed)
+
+    def _rows_of(self, cte: Cte) -> DataFrame | None:
+        """None if Spark refuses it alone, as when it reads an outer query. A true fault comes up again."""
+        name, (*outer, own) = cte.span[:1], cte.scope
+        needed = needed_ctes(self._source, name, (*outer, With((*own.ctes, cte), own.is_recursive)))
+        parts = self._with([f"SELECT * FROM {self._source.written(name)}"], needed)
+        with suppress(*SPARK_ERRORS):
+            return self._analysed(parts)
+        return None
+
+    def _with(self, parts: list[Part], clauses: Scope) -> list[Part]:
+        for clause in reversed(clauses):
             ctes = [part for cte in clause.ctes for part in (", ", *self.parts(cte.span, cte.scope))][1:]
             start = "WITH RECURSIVE " if clause.is_recursive else "WITH "
             parts = [start, *ctes, " SELECT * FROM (", *parts, ")"]
@@ -388,7 +424,7 @@ class Rewriter:
         if len(span) == 1 and first.kind == "marker":
             if first.name not in self._context.args:
                 raise source.error(span.start, f"There is no value for {first.text}. Give one in args.")
-            return self._context.args[first.name]
+            return self.snapshots.args[first.name]
         if len(span) == 1 and re.fullmatch(r"'[^\\]*'|[0-9]{1,18}", first.text):
             return first.text[1:-1] if first.kind == "string" else int(first.text)
         has_query = any(source.key(at) in ("SELECT", "FROM", "TABLE") for at in span)
@@ -416,17 +452,8 @@ def host_of_a_whole_text(
     spark: SparkSession, source: Source, args: Mapping[str, Any], options: Options
 ) -> Host:
     """For `Graph.match`."""
-    return Rewriter(Context(spark, source, args, {}), rehearsal=False).host(
-        range(len(source.tokens)), (), options
-    )
-
-
-def table_marker(source: Source, at: int) -> str | None:
-    """`name`, if `IDENTIFIER(:name)` starts here."""
-    if source.key(at) == "IDENTIFIER" and source.closing.get(at + 1) == at + 3:
-        marker = source.tokens[at + 2]
-        return marker.name if marker.kind == "marker" else None
-    return None
+    span = range(len(source.tokens))
+    return Rewriter(Context(spark, source, span, args, {}), rehearsal=False).host(span, (), options)
 
 
 def _is_for_spark(value: object) -> bool:

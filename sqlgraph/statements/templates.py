@@ -22,8 +22,8 @@ from sqlgraph.options import Options
 from sqlgraph.patterns.syntax.parse_query import label_markers
 from sqlgraph.spark.templates import public_templates, template_text
 from sqlgraph.spark.temporary_views import lasting_view
+from sqlgraph.statements.calls import table_marker
 from sqlgraph.statements.execute import sql
-from sqlgraph.statements.rewrite import table_marker
 from sqlgraph.tables.inputs import as_input, is_table, session_for
 from sqlgraph.values.literals import fitted, type_of
 from sqlgraph.values.sql_text import literal_sql, table_sql

@@ -12,6 +12,6 @@ def social(spark):
     """The graph `social`, and its tables `people` and `knows`."""
     table("id bigint, name string, age int", PEOPLE).createOrReplaceTempView("people")
     table("from_id bigint, to_id bigint, kind string, score double", KNOWS).createOrReplaceTempView("knows")
-    g = sg.Graph("people", "knows", src="from_id", dst="to_id", validate=False)
+    g = sg.Graph("people", "knows", src="from_id", dst="to_id", validate=False, dangling="keep")
     g.create_view("social")
     return g

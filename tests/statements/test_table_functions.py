@@ -16,7 +16,7 @@ SAME_AS_PYTHON = {
     "SELECT src.name, edge.kind, dst.name FROM triplets(social) WHERE src.age > 30": lambda g: (
         g.triplets.where("src.age > 30").select("src.name", "edge.kind", "dst.name")
     ),
-    "SELECT * FROM pagerank(graph(people, knows, src => 'from_id', dst => 'to_id'), "
+    "SELECT * FROM pagerank(graph(people, knows, src => 'from_id', dst => 'to_id', dangling => 'keep'), "
     "iterations => :n)": lambda g: sg.pagerank(g, iterations=2),
     "SELECT * FROM connected_components(graph(edges => "
     "(SELECT from_id AS src, to_id AS dst FROM knows WHERE score > 0.9)))": lambda g: sg.connected_components(
@@ -234,6 +234,15 @@ def test_every_algorithm_is_a_function_whose_schema_is_known_beforehand(social, 
     )
     assert rows(found) == (bag([(expected,)]) if name == "modularity" else rows(expected))
     assert table_functions()[name].rehearsed(social, arguments).dtypes == found.dtypes
+
+
+def test_dangling_edges(social):
+    query = "SELECT id, component FROM connected_components(graph(people, knows{}))"
+    with pytest.raises(sg.SqlGraphError, match=r": 9\. .*dangling => 'drop' .*dangling => 'keep'"):
+        sg.sql(query.format(""))
+    assert by_id(sg.sql(query.format(", dangling => 'drop'"))) == {1: 1, 2: 1, 3: 1, 7: 7}
+    orphan = "graph((SELECT 1 AS id, 0 AS boss), parent => boss, dangling => 'drop')"
+    assert sg.sql(f"SELECT id, depth FROM hierarchy({orphan})").collect() == [(1, 0)]
 
 
 def test_a_table_as_an_argument(social):

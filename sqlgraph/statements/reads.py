@@ -1,0 +1,69 @@
+"""Where a statement reads a table or a graph by its name or through a marker."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+
+from sqlgraph.expressions.lexer import Source
+from sqlgraph.patterns.syntax.parse_query import parse_graph_query
+from sqlgraph.statements.calls import Call, Scope, arguments_of, call_at, table_marker, table_places
+
+_BEFORE_A_VERSION = ("VERSION", "TIMESTAMP", "SYSTEM_VERSION", "SYSTEM_TIME", "FOR", "WITH", "@")
+
+
+@dataclass(frozen=True)
+class Read:
+    key: str
+    """A name without quotes and in lower case, or a marker with its colon."""
+    span: range
+    call: Call | None
+    """The innermost graph function that it stands in."""
+    is_cte: bool = False
+
+
+def reads_in(
+    source: Source,
+    span: range,
+    scope: Scope,
+    ours: Container[int],
+    call: Call | None = None,
+    *,
+    is_table: bool = False,
+) -> Iterator[Read]:
+    """An argument that is only a name or a marker counts, though it may stand for a value."""
+    for at, seen in table_places(source, span, scope, ours, is_table=is_table):
+        if isinstance(at, Call):
+            if at.span.start in ours:
+                yield from _reads_of(source, at, ours, at)
+        elif (marker := table_marker(source, at)) is not None:
+            yield Read(f":{marker}", range(at, at + 4), call)
+        elif source.tokens[at].kind == "marker":
+            yield Read(source.tokens[at].text, range(at, at + 1), call)
+        elif source.is_name(at) and source.key(at - 2) != "DELETE":
+            stop = at + 1
+            while source.key(stop) == "." and source.is_name(stop + 1):
+                stop += 2
+            key = name_key(source, range(at, stop))
+            ctes = {name for c in seen for name in (c.being_defined, *(cte.name for cte in c.ctes))}
+            if source.key(stop) not in _BEFORE_A_VERSION:
+                yield Read(key, range(at, stop), call, key in ctes)
+
+
+def name_key(source: Source, span: range) -> str:
+    return ".".join(source.tokens[at].name.lower() for at in span[::2])
+
+
+def _reads_of(source: Source, call: Call, ours: Container[int], within: Call) -> Iterator[Read]:
+    if call.name == "graph_table":
+        graph, _ = parse_graph_query(source, call.span)
+        arguments, end = [graph], call.span.stop - (source.key(call.span.start) != "GRAPH")
+        yield from reads_in(source, range(graph.stop, end), call.scope, ours, within)
+    else:
+        arguments = [argument.value for argument in arguments_of(source, call)]
+    for span in arguments:
+        if (inner := call_at(source, span, call.scope)) is not None and inner.name == "graph":
+            yield from _reads_of(source, inner, ours, within)
+        else:
+            table = span[1:] if source.key(span.start) == "TABLE" and len(span) > 1 else span
+            yield from reads_in(source, table, call.scope, ours, within, is_table=True)

@@ -1,0 +1,165 @@
+"""One version of each table, view, CTE and graph for a whole statement.
+
+Each argument of a graph function is a query of its own, and so is the rest of the statement. What several of
+them read is computed once, if it could give other rows a second time. What is steady stays lazy.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from sqlgraph.caching.recipe import Recipe
+from sqlgraph.expressions.queries import Part
+from sqlgraph.graph import Graph, graph_of, recipe_of, tables_of
+from sqlgraph.options import Options, changed, changes_in
+from sqlgraph.patterns.graphs.model import PropertyGraph
+from sqlgraph.spark.failures import REFUSALS
+from sqlgraph.spark.internals import analysed_plan_text
+from sqlgraph.spark.names import positional, unused_name
+from sqlgraph.spark.steadiness import may_change
+from sqlgraph.statements.calls import Cte
+from sqlgraph.statements.context import Context
+from sqlgraph.statements.reads import Read, reads_in
+from sqlgraph.storage.workspace import Workspace
+from sqlgraph.tables.inputs import is_in_catalog, is_spark_frame
+
+_SOURCE_IN_A_PLAN = re.compile(r"^[ :+|-]*((?:View|Relation|RelationV2|HiveTableRelation)\b.*)", re.MULTILINE)
+
+
+class Snapshots:
+    """A rehearsal and a permanent view take none."""
+
+    def __init__(self, context: Context, *, rehearsal: bool) -> None:
+        self._context, self._source = context, context.source
+        self._is_wanted = not (rehearsal or context.is_lasting)
+        self.args = dict(context.args)
+        """The user's, with the snapshots of DataFrames."""
+        self.replacements: dict[int, tuple[int, list[Part]]] = {}
+        """What stands in the text for the views and the CTEs' queries that have a snapshot."""
+        self.views: dict[range, DataFrame] = {}
+        self._judged_ctes: set[range] = set()
+        self._graphs: dict[str, Graph | PropertyGraph] = {}
+
+    def of_shared_tables(self) -> None:
+        """Call it before any graph function runs."""
+        for key, reads in self._shared.items() if self._is_wanted else ():
+            if key.startswith(":"):
+                if is_spark_frame(df := self.args.get(key[1:])) and may_change(df):
+                    self.args[key[1:]] = self._taken(df)
+            elif (view := self._view(reads[0].span)) is not None and may_change(view):
+                self._replace_view(reads, self._taken(view))
+
+    def of_cte(self, cte: Cte, rows: Callable[[], DataFrame | None], *, is_reread: bool) -> None:
+        """`is_reread` says that one graph function may read it several times."""
+        # A view of lazy functions should go on following its tables.
+        is_shared = self._is_named_twice(cte.name) or (is_reread and not self._context.keeps_its_text)
+        if not self._is_wanted or not is_shared or cte.span in self._judged_ctes:
+            return
+        self._judged_ctes.add(cte.span)
+        if (df := rows()) is not None and may_change(df):
+            self.replacements[cte.query_start] = cte.span.stop, ["(SELECT * FROM ", self._taken(df), ")"]
+
+    def of_graph(self, key: str, graph: Graph | PropertyGraph) -> Graph | PropertyGraph:
+        """`key` is as in `Read`."""
+        if not self._is_wanted or key not in self._shared:
+            return graph
+        if key not in self._graphs:
+            self._graphs[key] = self._settled(graph) if any(map(may_change, frames_of(graph))) else graph
+        return self._graphs[key]
+
+    def of_result(self, result: DataFrame, loops: Mapping[range, Callable[[], list[DataFrame]]]) -> DataFrame:
+        """A query's rows, computed now if they join an algorithm's result to a table that it has read.
+
+        That table may have changed before the rows are asked for. `loops` gives the inputs of such calls.
+        """
+        if all(read.call and read.call.span in loops for read in self._reads):
+            return result
+        lazily_read = _sources([result])
+        if not lazily_read or lazily_read.isdisjoint(_sources(df for dfs in loops.values() for df in dfs())):
+            return result
+        keys = [self._source.key(at) for at in self._source.outermost(self._context.span)]
+        if "ORDER" not in keys:
+            return self._taken(result)
+        place = unused_name("place", result.columns)  # A checkpoint keeps no order.
+        return (
+            self._taken(result.withColumn(place, F.monotonically_increasing_id())).orderBy(place).drop(place)
+        )
+
+    @cached_property
+    def _reads(self) -> list[Read]:
+        return list(reads_in(self._source, self._context.span, (), self._context.ours))
+
+    @cached_property
+    def _shared(self) -> dict[str, list[Read]]:
+        """What is read more than once, and by a graph function or perhaps through a CTE that one reads."""
+        by_key: dict[str, list[Read]] = {}
+        for read in self._reads:
+            if not read.is_cte:
+                by_key.setdefault(read.key, []).append(read)
+        takes_ctes = any(read.is_cte and read.call for read in self._reads)
+        return {
+            key: reads
+            for key, reads in by_key.items()
+            if len(reads) > 1 and (takes_ctes or any(read.call for read in reads))
+        }
+
+    @cached_property
+    def _mentions(self) -> Counter[str]:
+        source = self._source
+        return Counter(
+            source.tokens[at].name.lower()
+            for at in self._context.span
+            if source.is_name(at) and "." not in (source.key(at - 1), source.key(at + 1))
+        )
+
+    def _is_named_twice(self, cte: str) -> bool:
+        """Besides in its definition. IDENTIFIER() could name any CTE."""
+        return self._mentions[cte] + self._mentions["identifier"] > 2
+
+    def _view(self, span: range) -> DataFrame | None:
+        """A table's rows do not vary, and it may be far larger than what is read of it."""
+        spark, name = self._context.spark, "".join(self._source.tokens[at].text for at in span)
+        with suppress(*REFUSALS):
+            if is_in_catalog(spark, name) and spark.catalog.getTable(name).tableType in ("VIEW", "TEMPORARY"):
+                return spark.table(name)
+        return None
+
+    def _replace_view(self, reads: list[Read], snapshot: DataFrame) -> None:
+        source = self._source
+        for span in (read.span for read in reads):
+            self.views[span], alias = snapshot, f" AS {source.tokens[span[-1]].text}"
+            parts: list[Part] = ["(", snapshot, f"{alias})"]  # An alias that follows overrides this one.
+            if source.key(span.start - 1) == "USING":  # It takes only a name or a query.
+                parts = ["(SELECT * FROM ", snapshot, ")" + alias * (source.key(span.stop) == "ON")]
+            self.replacements[span.start] = span.stop, parts
+
+    def _settled(self, graph: Graph | PropertyGraph) -> Graph | PropertyGraph:
+        if isinstance(graph, PropertyGraph):
+            return graph.settled(self._taken)
+        tables = recipe_of(graph).settled(self._taken, rereads=True)
+        return graph_of(Recipe(lambda: tables)).with_options(**changes_in(graph.options))
+
+    def _taken(self, df: DataFrame) -> DataFrame:
+        options = changed(Options(), dict(self._context.options))
+        with Workspace(self._context.spark, options, "The statement") as work:
+            return work.result(df.toDF(*positional(len(df.columns)))).toDF(*df.columns)
+
+
+def frames_of(graph: Graph | PropertyGraph) -> list[DataFrame]:
+    if isinstance(graph, PropertyGraph):
+        return [table.df for table in graph.tables]
+    tables = tables_of(graph)
+    return [tables.edges] if tables.given_vertices is None else [tables.vertices, tables.edges]
+
+
+def _sources(frames: Iterable[DataFrame]) -> set[str]:
+    """The tables, views and files that they read, as their plans show them."""
+    plans = (re.sub(r"#\d+L?", "", analysed_plan_text(df) or "") for df in frames)
+    return {source for plan in plans for source in _SOURCE_IN_A_PLAN.findall(plan)}

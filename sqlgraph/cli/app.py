@@ -36,7 +36,7 @@ def _with_flags(message: str) -> str:
             return f"--missing={value[1:-1]}"
         return " ".join([flag(name), ",".join(re.findall(r"\w+", value))]).rstrip()
 
-    value = r"True or False|True|'\w+'|\[[^]]*\]|\d+|"
+    value = r"True or False|True|'\w+'|\"\w+\"|\[[^]]*\]|\d+|"
     return re.sub(rf"(?<!\w)'[^']*'|(?<= )(?P<name>[a-z_]+)=(?P<value>{value})(?=[ .,]|$)", as_flag, message)
 
 

@@ -9,14 +9,14 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 from pyspark.sql import DataFrame, SparkSession
 
 import sqlgraph as sg
 from sqlgraph.caching.recipe import Recipe
-from sqlgraph.cli.shared import Encoding, Master, Missing, Remote, names, option
+from sqlgraph.cli.shared import Dangling, Encoding, Master, Missing, Remote, names, option
 from sqlgraph.errors import did_you_mean
 from sqlgraph.files.opening import local_path
 from sqlgraph.files.read import read_keyed_table
@@ -25,6 +25,7 @@ from sqlgraph.spark.scratch import scratch_folder_until_exit
 from sqlgraph.spark.session import start_session, started
 from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.tables.arrow_tables import parent_tables
+from sqlgraph.tables.dangling import chosen_rule
 from sqlgraph.tables.inputs import Table, as_input
 
 Columns = Annotated[str | None, option("Input", "All column names, as in src,dst,weight.")]
@@ -64,6 +65,7 @@ def given_graph(
     ] = None,
     vertex_columns: Annotated[str | None, option("Input", "--columns for the vertex file.")] = None,
     vertex_header: Annotated[bool | None, option("Input", "--header for the vertex file.")] = None,
+    dangling: Dangling = None,
     reader: Annotated[str, option("Input", "Who parses the files: auto, client or spark.")] = "auto",
     directed: Directed = None,
     missing: Missing = None,
@@ -75,21 +77,27 @@ def given_graph(
         raise sg.SqlGraphError(
             "With --parent, FILE holds the whole graph. Leave out --src, --dst and the vertex file's flags."
         )
+    rule = chosen_rule(cast(Any, dangling), None)
     file, vertices = found_file(file, master, remote), vertices and found_file(vertices, master, remote)
     how = _how(header, delimiter, encoding, missing) | {"id_type": id_type, "reader": reader}
     how["spark"] = spark = start_session(master, remote) if master or remote else spark
     if parent is None:
         how |= {
             "vertices": vertices,
+            "dangling": rule,
             "id": id,
             "vertex_columns": names(vertex_columns),
             "vertex_header": vertex_header,
         }
         return sg.read_graph(file, directed=directed, src=src, dst=dst, columns=names(columns), **how)
     rows = read_keyed_table(file, {"id": id or "id", "parent": parent}, names(columns), **how)
-    if spark is NO_SPARK and directed is not False and (tables := parent_tables(rows, id or "id", parent)):
+    if (
+        spark is NO_SPARK
+        and directed is not False
+        and (tables := parent_tables(rows, id or "id", parent, rule))
+    ):
         return graph_of(Recipe(lambda: tables))
-    graph = sg.Graph.from_parents(_in_spark(rows, file, spark), id or "id", parent)
+    graph = sg.Graph.from_parents(_in_spark(rows, file, spark), id or "id", parent, dangling=rule)
     return graph.undirected() if directed is False else graph
 
 
@@ -118,7 +126,9 @@ def moved_to_spark(graph: sg.Graph) -> sg.Graph:
         return graph
     keys: dict[str, Any] = {key: field.name for key, field in tables.keys.items()}
     vertices = None if tables.given_vertices is None else tables.given_vertices.on_client
-    return sg.Graph(vertices, tables.given_edges.on_client, **keys)
+    return sg.Graph(
+        vertices, tables.given_edges.on_client, **keys, dangling="keep" if tables.keeps_dangling else None
+    )
 
 
 def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:

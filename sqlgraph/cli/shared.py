@@ -27,6 +27,9 @@ Encoding = Annotated[
 Missing = Annotated[
     list[str] | None, option("Input", "A text that stands for no value, such as NA. Repeat it.")
 ]
+Dangling = Annotated[
+    str | None, option("Input", "drop or keep: what to do with an edge whose endpoint has no vertex row.")
+]
 Engine = Annotated[
     str, option("Spark", "sql computes in Spark, local in this process, and auto goes by size.")
 ]

@@ -3,8 +3,9 @@
 import json
 import re
 import sys
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 from pyspark.sql import DataFrame, SparkSession
@@ -13,6 +14,7 @@ import sqlgraph as sg
 from sqlgraph.cli.inputs import found_file
 from sqlgraph.cli.shared import (
     CheckpointDir,
+    Dangling,
     Encoding,
     Engine,
     Master,
@@ -61,6 +63,18 @@ def _parsed(name: str, text: str, template: "Template | None" = None) -> Any:
     return (template.parameters if template else {}).get(name, Parameter(name, False)).parsed(text)
 
 
+def _related(
+    template: "Template", paths: Iterable[str], args: dict[str, Any], keys: set[str]
+) -> Iterable[set[str]]:
+    from sqlgraph.statements.related_tables import related_tables
+
+    tables = {name.lower(): name for name in paths}
+    markers = {
+        f":{marker.lower()}": tables.get(str(value).strip("`").lower()) for marker, value in args.items()
+    }
+    return related_tables(template.source, tables | {m: name for m, name in markers.items() if name}, keys)
+
+
 def _running(metavar: str, about: str, load: Callable[[str], "Template"]) -> Callable[..., None]:
     def command(
         what: Annotated[str, typer.Argument(metavar=metavar, help=about)],
@@ -84,7 +98,8 @@ def _running(metavar: str, about: str, load: Callable[[str], "Template"]) -> Cal
         for name, text in pairs(params, "--param KEY=VALUE").items():
             args[name] = _parsed(name, text, template)
         bound = template.bound((), args)
-        spark = _session_with_tables(master, remote, paths, columns, encoding, missing)
+        related = partial(_related, template, paths, bound)
+        spark = _session_with_tables(master, remote, paths, columns, related, encoding, missing)
         result = sg.sql(template.source.text, bound, options, spark=spark)
         if result.columns:
             deliver(result, output, overwrite, lambda: None if output else show_rows(result))
@@ -121,6 +136,7 @@ def render(
     id: Annotated[str, option("Script", "The column of the vertices' ids.")] = "id",
     src: Annotated[str, option("Script", "The column of the edges' sources.")] = "src",
     dst: Annotated[str, option("Script", "The column of the edges' destinations.")] = "dst",
+    dangling: Dangling = None,
     result: Annotated[str | None, option("Script", "The table that the script writes.")] = None,
     overwrite: Annotated[bool, option("Script", "Let the script replace it.", "--overwrite")] = False,
     schemas: Annotated[
@@ -145,9 +161,9 @@ def render(
     else:
         arguments = {name: _argument(name, text) for name, text in texts.items()}
         paths, declared = pairs(tables, "--table NAME=PATH"), pairs(schemas, "--schema NAME=COLUMNS")
-        spark = _session_with_tables(master, remote, paths, columns, None)
+        spark = _session_with_tables(master, remote, paths, columns, lambda _: [{edges, vertices or edges}])
         shapes = [None if name is None else _shape(spark, name, declared) for name in (vertices, edges)]
-        graph = sg.Graph(shapes[0], shapes[1], id, src, dst, spark=spark)
+        graph = sg.Graph(shapes[0], shapes[1], id, src, dst, dangling=cast(Any, dangling), spark=spark)
         named: dict[str, Any] = {
             "result": result,
             "vertices": vertices,
@@ -173,7 +189,8 @@ def _session_with_tables(
     remote: str | None,
     paths: dict[str, str],
     columns: list[str] | None,
-    encoding: str | None,
+    related: Callable[[set[str]], Iterable[set[str]]],
+    encoding: str | None = None,
     missing: list[str] | None = None,
 ) -> SparkSession:
     named = {name: names(text) or [] for name, text in pairs(columns, "--columns NAME=a,b,c").items()}
@@ -182,7 +199,7 @@ def _session_with_tables(
     paths = {name: found_file(path, master, remote) for name, path in paths.items()}
     spark = start_session(master, remote) if master or remote else default_session()
     try:
-        tables = read_tables(paths, named, encoding, spark, missing)
+        tables = read_tables(paths, named, encoding, spark, missing, related)
     except sg.SqlGraphError as error:  # Here that option also names its table.
         raise sg.SqlGraphError(
             re.sub(r"columns=\[[^]]*\]", "--columns NAME=src,dst,weight", str(error))

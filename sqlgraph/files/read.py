@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import reduce
 from typing import Any, Literal, get_args
@@ -26,9 +27,11 @@ from sqlgraph.files.rows import Rows, Search, rows_of
 from sqlgraph.files.spark.delimited import SparkText
 from sqlgraph.graph import Graph, graph_of
 from sqlgraph.spark.failures import explained
+from sqlgraph.spark.keep_alive import kept_alive
 from sqlgraph.spark.session import started
 from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.tables.arrow_tables import arrow_tables
+from sqlgraph.tables.dangling import Dangling, chosen_rule
 from sqlgraph.tables.inputs import Table, as_input
 
 IdType = Literal["bigint", "int", "string"]
@@ -53,6 +56,7 @@ def read_edges(
     vertex_columns: Sequence[str] | None = None,
     vertex_header: bool | None = None,
     default: Mapping[str, Any] | None = None,
+    dangling: Dangling | None = None,
     directed: bool | None = None,
     missing: Sequence[str] | None = None,
     reader: Reader = "auto",
@@ -78,6 +82,7 @@ def read_edges(
         vertex_columns: Like `columns`, for the vertex file.
         vertex_header: Like `header`, for the vertex file.
         default: Values, by column, for the properties of endpoints that have no row in the vertex file.
+        dangling: "drop" leaves out the edges of such endpoints, and "keep" takes them for vertices.
         directed: True takes each edge as listed, and False adds its reverse. By default the file decides.
         missing: Texts that stand for NULL, such as `["NA"]`. A row that has one as a key is dropped.
         reader: What parses the files: "client" (this Python process) or "spark". "auto" takes the client
@@ -85,6 +90,7 @@ def read_edges(
         spark: By default the active SparkSession, else a new one.
     """
     _check_arguments(reader, id_type, delimiter, encoding)
+    chosen_rule(dangling, default)
     require_count("partitions", partitions, 1, optional=True)
     if directed is not None:
         require_flag("directed", directed)
@@ -94,7 +100,7 @@ def read_edges(
     )
     is_described = any([src, dst, columns, id_type, header is not None, delimiter, vertices, id, marks])
     if not is_described and (whole := _whole_graph(request, directed)) is not None:
-        graph = _graph(*whole, {}, default, spark)
+        graph = _graph(*whole, {}, default, dangling, spark)
     else:
         requests = [request]
         if vertices is not None:
@@ -106,7 +112,7 @@ def read_edges(
             edges, *given = _as_declared(files, tables, directed)
             for listed, its in zip(given, requests[1:], strict=True):
                 warn_if_strangers(edges, [keys["src"], keys["dst"]], listed, keys["id"], its.path)
-        graph = _graph(given[0].table if given else None, edges.table, keys, default, spark)
+        graph = _graph(given[0].table if given else None, edges.table, keys, default, dangling, spark)
     graph = graph.canonical() if canonical else graph
     return graph if partitions is None else graph.partition_by("RandomVertexCut", partitions)
 
@@ -117,17 +123,31 @@ def read_tables(
     encoding: str | None,
     spark: SparkSession,
     missing: Sequence[str] | None = None,
+    related: Callable[[set[str]], Iterable[set[str]]] = lambda _: (),
 ) -> dict[str, DataFrame]:
-    """Files as tables, by name. Columns with the usual names of keys get one type in all of them."""
-    requests = [
-        Request(checked_path(path), {}, columns.get(name), encoding=encoding, missing=_missing(missing))
+    """Files as tables, by name. Columns with the usual names of keys are read as ids.
+
+    Given those columns' names in lower case, `related` tells the sets of tables whose ids need one type.
+    """
+    requests = {
+        name: Request(checked_path(path), {}, columns.get(name), encoding=encoding, missing=_missing(missing))
         for name, path in paths.items()
-    ]
-    _, tables = _read(requests, None, "auto", spark)
-    return {
-        name: as_input(table.table, f"rows of {paths[name]}", spark).df
-        for name, table in zip(paths, tables, strict=True)
     }
+    files: dict[str, Opened] = {}
+    tables: dict[str, DataFrame] = {}
+    with kept_alive(spark):
+        for name, request in requests.items():
+            with _reading([request]):
+                files[name] = opened(request, "auto", spark)
+        groups = [{name} for name in paths]
+        for some in related({key.lower() for file in files.values() for key in file.keys.values()}):
+            touched = [group for group in groups if any(files[name].keys for name in group & some)]
+            groups = [group for group in groups if group not in touched] + [set().union(*touched)]
+        for names in (sorted(group) for group in groups if group):
+            typed = _typed([requests[name] for name in names], [files[name] for name in names], None)
+            for name, rows in zip(names, typed, strict=True):
+                tables[name] = as_input(rows.table, f"rows of {paths[name]}", spark).df
+    return tables
 
 
 def read_keyed_table(
@@ -157,11 +177,16 @@ def _graph(
     edges: Table,
     keys: dict[str, Any],
     default: Mapping[str, Any] | None,
+    dangling: Dangling | None,
     spark: SparkSession | None,
 ) -> Graph:
-    if spark is NO_SPARK and not default and (tables := arrow_tables(vertices, edges, keys)) is not None:
+    if (
+        spark is NO_SPARK
+        and not default
+        and (tables := arrow_tables(vertices, edges, keys, dangling)) is not None
+    ):
         return graph_of(Recipe(lambda: tables))
-    return Graph(vertices, edges, **keys, default=default, spark=started(spark))
+    return Graph(vertices, edges, **keys, default=default, dangling=dangling, spark=started(spark))
 
 
 def _whole_graph(request: Request, directed: bool | None) -> tuple[pa.Table, pa.Table] | None:
@@ -215,10 +240,20 @@ def _check_arguments(
 def _read(
     requests: Sequence[Request], id_type: str | None, reader: Reader, spark: SparkSession | None
 ) -> tuple[list[Opened], list[Rows]]:
-    with explained(f"Could not read {' or '.join(request.path for request in requests)}"):
+    with _reading(requests), kept_alive(spark):
         # Only Spark converts Parquet's ids.
         spark = None if spark is NO_SPARK and id_type is not None else spark
         files = [opened(request, reader, spark) for request in requests]
+        return files, _typed(requests, files, id_type)
+
+
+def _reading(requests: Sequence[Request]) -> AbstractContextManager[None]:
+    return explained(f"Could not read {' or '.join(request.path for request in requests)}")
+
+
+def _typed(requests: Sequence[Request], files: Sequence[Opened], id_type: str | None) -> list[Rows]:
+    """Their rows, with one type of id."""
+    with _reading(requests):
         text_type = id_type or ("bigint" if all(file.allows_integer_ids() for file in files) else "string")
         tables = [
             rows_of(file.typed(id_type) if isinstance(file, Parquet) else file.typed(text_type))
@@ -238,7 +273,7 @@ def _read(
                 _warn_of_mixed_ids(requests, files)
         for text in texts.values():
             warn_of_doubts(text)
-        return files, tables
+        return tables
 
 
 def _warn_of_mixed_ids(requests: Sequence[Request], files: Sequence[Opened]) -> None:

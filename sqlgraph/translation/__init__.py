@@ -4,6 +4,7 @@ Anything else gives way to Spark: by `Untranslatable` here, or by an error when 
 """
 
 from sqlgraph.translation.functions import listed_names
+from sqlgraph.translation.last_digits import last_digit_matters, require_harmless
 from sqlgraph.translation.refusal import Untranslatable
 from sqlgraph.translation.rules import Rules, rules_of
 from sqlgraph.translation.shadowing import refuse_shadowed_functions
@@ -18,8 +19,10 @@ __all__ = [
     "duckdb_type",
     "for_duckdb",
     "from_duckdb",
+    "last_digit_matters",
     "listed_names",
     "refuse_shadowed_functions",
+    "require_harmless",
     "rules_of",
     "set_up",
     "translate",

@@ -31,6 +31,8 @@ class Translation:
     """With Spark's names, except that an expression with no alias is called _c and its position."""
     reads: dict[str, set[int]]
     """For each table that the SQL names, the positions of the columns that it reads. There may be none."""
+    is_approximate: bool
+    """Whether it calls a function whose last digit may differ from Spark's."""
 
 
 def translate(
@@ -52,8 +54,7 @@ def translate(
         for kind in relation.types:
             duckdb_type(kind)
         names = [f"_c{at}" if name is None else name for at, name in enumerate(relation.names)]
-        return Translation(
-            relation.write(range(len(names))), struct_type(names, relation.types), context.reads
-        )
+        sql, schema = relation.write(range(len(names))), struct_type(names, relation.types)
+        return Translation(sql, schema, context.reads, bool(context.approximate))
     except RecursionError:
         raise Untranslatable("the SQL is nested too deeply") from None

@@ -51,7 +51,7 @@ SCALAR = {
         *_split("""
             pow(d, e); power(i, j); pow(2, m); log(d, e); ceiling(0.5); sqrt(l); sign(m); exp(NULL)
             round(m, 1); round(n / 200 + 0.005, 2) * 100 = round(n / 2 + 0.5); round(n / 7, 6)
-            round(m, 5); floor(log2(n))
+            round(m, 5); floor(log2(n)); pow(d, 2) = d * d; power(m, 2.0)
         """),
     ],
     "bits": [

@@ -20,7 +20,9 @@ from sqlgraph.translation import (
     Translation,
     Untranslatable,
     duckdb_type,
+    last_digit_matters,
     refuse_shadowed_functions,
+    require_harmless,
     rules_of,
     translate,
 )
@@ -40,6 +42,8 @@ class Typed:
     """One whose last column it is."""
     given: Expression = ""
     """As the user wrote it."""
+    read_as: str | None = None
+    """The name by which the loop's other expressions read its value. None if the loop compares it."""
 
 
 @dataclass(eq=False)
@@ -66,6 +70,8 @@ class Translated:
     """The positions of the columns that are read, for each table at the query's leaves."""
     templates: set[str] = field(default_factory=set)
     """The files of sql/ that are part of it."""
+    is_approximate: bool = False
+    """Whether it calls a function whose last digit may differ from Spark's."""
 
 
 class Translator:
@@ -87,15 +93,23 @@ class Translator:
             return "duckdb is not installed"
         except Untranslatable as reason:
             return str(reason)
+        is_approximate = False
         for typed in expressions:
             try:
-                found = self.translated(typed.query, self._unloaded).schema[-1].dataType
+                translated = self.translated(typed.query, self._unloaded)
+                found = translated.schema[-1].dataType
+                if translated.is_approximate and typed.read_as is None:
+                    raise last_digit_matters()
+                is_approximate |= translated.is_approximate
                 if typed.type not in (None, nullable(found)):
                     raise Untranslatable(f"the type would be {found.simpleString()}, unlike Spark's")
             except Untranslatable as reason:
                 return f"in {typed.described}, {reason}"
+        texts = [(typed.read_as, str(as_text(typed.given))) for typed in expressions]
         try:
-            refuse_shadowed_functions(self._spark, [str(as_text(typed.given)) for typed in expressions])
+            if is_approximate:
+                require_harmless(texts)
+            refuse_shadowed_functions(self._spark, [text for _, text in texts])
         except Untranslatable as reason:
             return str(reason)
         return None
@@ -121,6 +135,7 @@ class Translator:
             except SqlGraphError as error:
                 raise Untranslatable("a Column or a name cannot be written as SQL") from error
             part = self._translation(text, {t.name: t.schema for t in inputs.values()}, inner)
+            whole.is_approximate |= part.is_approximate
             if isinstance(inner, Template):
                 whole.templates.add(inner.name)
             for each, given in inputs.items():

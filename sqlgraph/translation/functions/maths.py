@@ -48,6 +48,10 @@ def _power(_: Rules, base: Value, exponent: Value) -> Value:
     return formula(DOUBLE, template, as_double(base), as_double(exponent))
 
 
+def square(_: Rules, base: Value) -> Value:
+    return formula(DOUBLE, "{0} * {0}", as_double(base))
+
+
 def _whole(function: str, _: Rules, value: Value) -> Value:
     kind = value.type
     if isinstance(kind, T.DecimalType):

@@ -25,6 +25,8 @@ class Context:
     values: Mapping[str, object]
     is_heuristic: bool
     reads: dict[str, set[int]] = field(default_factory=dict)
+    approximate: set[str] = field(default_factory=set)
+    """The functions met so far whose last digit may differ from Spark's."""
     numbers: Iterator[int] = field(default_factory=count)
 
     def new_column(self, data_type: T.DataType) -> Value:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from sqlgraph.translation.functions import SCALARS, aggregates, conversions
 from sqlgraph.translation.functions.lambdas import HIGHER_ORDER, Function, values_before_lambdas
-from sqlgraph.translation.functions.maths import APPROXIMATIONS
+from sqlgraph.translation.functions.maths import APPROXIMATIONS, square
 from sqlgraph.translation.functions.signatures import applied
+from sqlgraph.translation.last_digits import is_approximate, is_square
 from sqlgraph.translation.queries.relations import Column, Context
 from sqlgraph.translation.refusal import Untranslatable, unlisted
 from sqlgraph.translation.syntax import tree
@@ -16,7 +17,7 @@ from sqlgraph.translation.syntax.literals import bound
 from sqlgraph.translation.values.casts import as_boolean, cast
 from sqlgraph.translation.values.ordering import sortable
 from sqlgraph.translation.values.types import BOOLEAN, INT
-from sqlgraph.translation.values.value import Value, WrongArgument, commas, constant, typed
+from sqlgraph.translation.values.value import Value, WrongArgument, commas, constant, null, typed
 
 # Generated SQL has this only to keep Spark from moving a filter.
 _NEVER = tree.Call("<", (tree.Call("spark_partition_id", ()), bound(0)))
@@ -120,10 +121,23 @@ class Scope:
             raise unlisted(f"the function {name}")
         if call.is_distinct or call.filter or call.window:
             raise unlisted(f"{name} with DISTINCT, FILTER or OVER")
+        if is_square(call):
+            return applied(name, square, context.rules, self.value(call.arguments[0]))
+        if is_approximate(call):
+            context.approximate.add(name)
+        if name == "raise_error" and len(call.arguments) == 1:
+            return applied(name, function, context.rules, self._message(call.arguments[0]))
         count = values_before_lambdas(name) if name in HIGHER_ORDER else len(call.arguments)
         arguments = [*map(self.value, call.arguments[:count]), *map(self._function, call.arguments[count:])]
         result = applied(name, function, context.rules, *arguments)
         return replace(result, is_literal=False) if result.is_literal else result
+
+    def _message(self, node: tree.Expression) -> Value:
+        """Only Spark ever shows the text of an error, so it need not be on the list."""
+        try:
+            return self.value(node)
+        except Untranslatable:
+            return null()
 
     def _function(self, node: tree.Expression) -> Function:
         if not isinstance(node, tree.Lambda):

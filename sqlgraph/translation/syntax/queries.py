@@ -33,6 +33,13 @@ def parse_query(text: str) -> tree.Query:
     return parsed
 
 
+def parse_expression(text: str) -> tree.Expression:
+    body = parse_query(f"SELECT {text}").body
+    if not isinstance(body, tree.Select):
+        raise Untranslatable(f"{text} is no expression")
+    return body.items[0].value
+
+
 class _QueryParser(ExpressionParser):
     def query(self) -> tree.Query:
         steps = self.separated(self._step) if self.take("WITH") else ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -80,15 +80,17 @@ class Cast(Term):
 
 @dataclass(eq=False)
 class When(Term):
-    condition: str
+    condition: Value
     then: Value
     otherwise: Value
 
     def sql(self) -> str:
-        return f"CASE WHEN {self.condition} THEN {value_sql(self.then)} ELSE {value_sql(self.otherwise)} END"
+        condition, then, otherwise = map(value_sql, (self.condition, self.then, self.otherwise))
+        return f"CASE WHEN {condition} THEN {then} ELSE {otherwise} END"
 
     def _built(self) -> Column:
-        return F.when(F.expr(self.condition), value_column(self.then)).otherwise(value_column(self.otherwise))
+        condition, then, otherwise = map(value_column, (self.condition, self.then, self.otherwise))
+        return F.when(condition, then).otherwise(otherwise)
 
 
 @dataclass(eq=False)
@@ -100,6 +102,47 @@ class Struct(Term):
 
     def _built(self) -> Column:
         return F.struct(*named({name: value_column(value) for name, value in self.fields.items()}))
+
+
+class Call(Term):
+    """One of Spark's functions, or an operator between two values."""
+
+    def __init__(self, name: str, *arguments: Value) -> None:
+        self.name, self.arguments = name, arguments
+
+    def sql(self) -> str:
+        if self.name.isidentifier():
+            return f"{self.name}({', '.join(map(value_sql, self.arguments))})"
+        return f" {self.name} ".join(f"({value_sql(side)})" for side in self.arguments)
+
+    def _built(self) -> Column:
+        return F.call_function(quote(self.name), *map(value_column, self.arguments))
+
+
+@dataclass(eq=False)
+class Field(Term):
+    struct: Value
+    name: str
+
+    def sql(self) -> str:
+        return f"({value_sql(self.struct)}).{name_sql(self.name)}"
+
+    def _built(self) -> Column:
+        return value_column(self.struct).getField(self.name)
+
+
+@dataclass(eq=False)
+class Each(Term):
+    """An array with each element changed."""
+
+    array: Value
+    change: Callable[[Value], Value]
+
+    def sql(self) -> str:
+        return f"transform({value_sql(self.array)}, item -> {value_sql(self.change('item'))})"
+
+    def _built(self) -> Column:
+        return F.transform(value_column(self.array), lambda item: value_column(self.change(item)))
 
 
 def value_column(value: Value, argument: str = "The expression") -> Column:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import cast
 
 from pyspark.sql import DataFrame
@@ -9,11 +11,12 @@ from pyspark.sql import DataFrame
 from sqlgraph.caching.recipe import Recipe
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept, Merging
 from sqlgraph.engines.run import Run, Task
+from sqlgraph.engines.spark.saving import Described
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.queries import Query
-from sqlgraph.expressions.terms import Ref
 from sqlgraph.options import Options
 from sqlgraph.pregel.definition import Definition
+from sqlgraph.pregel.other_tables import changeable_tables, with_snapshots
 from sqlgraph.pregel.program import Program
 
 
@@ -27,7 +30,8 @@ def pregel(
             "With update_all=True the loop never stops by itself. Give until, iterations or max_iter."
         )
     tables = recipe.current()
-    program = Program(tables.vertices, tables.edges, definition, is_saved=options.resume is not None)
+    is_saved = options.resume is not None
+    program = Program(tables.vertices, tables.edges, definition, is_saved)
     task = Task(
         "pregel",
         program.queries.types,
@@ -35,18 +39,27 @@ def pregel(
         resumes=True,
         expressions=program.typed,
     )
-    with Run(recipe, options, task) as run:
-        return run.vertex_result(last_state(run, program, iterations, max_iter))
+    with Run(recipe, options, task) as run, ExitStack() as views:
+        copies: list[DataFrame] = []
+        if names := changeable_tables(definition, is_saved):
+            redirected, copies = with_snapshots(run, definition, names, views)
+            program = Program(tables.vertices, tables.edges, redirected, is_saved)
+            program.described = definition.described()
+        return run.vertex_result(last_state(run, program, iterations, max_iter, copies))
 
 
-def last_state(run: Run, program: Program, iterations: int | None, max_iter: int | None) -> DataFrame:
-    """Each vertex's id and state. If the program read every property, those too."""
-    carried = program.queries.carried
-    kept = [*(carried if carried == run.tables.vertices.columns else ["id"]), *program.queries.types]
+def last_state(
+    run: Run,
+    program: Program,
+    iterations: int | None,
+    max_iter: int | None,
+    other_tables: Sequence[DataFrame] = (),
+) -> DataFrame:
+    described = Described([program.described, iterations, max_iter], other_tables, program.queries.types)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
         return (
-            _Loop(engine, graph, program).run(iterations, max_iter).select({name: Ref(name) for name in kept})
+            _Loop(engine, graph, program).run(described, iterations, max_iter).select(program.result_values())
         )
 
     reads_ids = program.reads_ids or run.tables.placement is not None
@@ -61,9 +74,8 @@ class _Loop:
         merging = Merging(receiver, program.merged_type)
         self._exchange = graph.exchange(program.sending, merging)
 
-    def run(self, iterations: int | None, max_iter: int | None) -> Kept:
+    def run(self, described: Described, iterations: int | None, max_iter: int | None) -> Kept:
         engine, program, progress = self._engine, self._program, self._engine.progress
-        described = [program.described, iterations, max_iter]
         (state,) = engine.resumed(described, self._queries.names.active, self._queries.stop_metrics) or [
             self._first_state()
         ]

@@ -2,48 +2,35 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import cast
+from functools import cached_property
 
 from pyspark.sql import DataFrame
-from pyspark.sql import types as T
 
-from sqlgraph.engines.embedded.translator import Shaped, Typed
-from sqlgraph.errors import SqlGraphError, listing, require_choice
+from sqlgraph.errors import SqlGraphError, require_choice
 from sqlgraph.expressions.char_comparisons import char_names, padding_ignored, triplet_chars
 from sqlgraph.expressions.checking import (
     ROOTS,
-    TRIPLET_HINT,
     Expression,
     Reads,
-    as_column,
     checked_type,
     columns_read,
     named_expressions,
-    require_condition,
 )
 from sqlgraph.expressions.columns import find_column, require_unused, same_name
-from sqlgraph.expressions.queries import Frame, Frames, Query, Selected
-from sqlgraph.expressions.rounding import in_doubles, is_rounded
-from sqlgraph.expressions.select import Item, Select, items_of
-from sqlgraph.expressions.terms import as_text
+from sqlgraph.expressions.terms import Cast, Ref, Value, as_text
+from sqlgraph.pregel.checking import Inputs
 from sqlgraph.pregel.definition import Definition
-from sqlgraph.pregel.superstep import SuperstepQueries, WorkingNames
-from sqlgraph.spark.names import named, unused_name
+from sqlgraph.pregel.superstep import WorkingNames
+from sqlgraph.pregel.widening import widened
+from sqlgraph.spark.names import unused_name
 from sqlgraph.spark.steadiness import expression_may_change
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.triplets.active import ACTIVE_ENDS, Sending
-from sqlgraph.triplets.join import Side, TripletJoin
-from sqlgraph.triplets.messages import MERGE_HINT
-from sqlgraph.values.schemas import holds, schema_of
+from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sizes import is_fixed_width
-from sqlgraph.values.types import wider
-
-_MOST_WIDENINGS = 40
+from sqlgraph.values.types import nullable
 
 
 class Program:
@@ -55,26 +42,26 @@ class Program:
     def __init__(
         self, vertices: DataFrame, edges: DataFrame, given: Definition, is_saved: bool = False
     ) -> None:
-        self.described, self._vertices, self._edges = given.described(), vertices, edges
+        self.described, self._vertices = given.described(), vertices
         self.definition = definition = _comparing(_normalised(given), vertices, edges)
         self._is_saved = is_saved
-        self.typed: list[Typed] = []
-        """The expressions of the loop."""
         names = self._working_names()
         types = {name: checked_type(vertices, e, f"state[{name!r}]") for name, e in definition.state.items()}
-        # Types are found with every column at hand, so that errors list the user's real ones.
-        self._everything = Reads.everything([*vertices.columns, *types], edges.columns)
-        queries = self._widened(SuperstepQueries(definition, names, vertices.columns, types))
-
         messages = definition.messages
         sent = self._seen([*messages.by_end.values(), messages.where])
-        reads = self._everything.narrowed([*sent, *(f"{end}.id" for end in messages.by_end)])
+        everything = Reads.everything([*vertices.columns, *types], edges.columns)
+        reads = everything.narrowed([*sent, *(f"{end}.id" for end in messages.by_end)])
+        checked = widened(Inputs(definition, names, vertices, edges, types, reads))
+        self.typed, self.merged_type = checked.typed, checked.merged_type
+
         aggregates = (definition.aggregates or {}).values()
         in_loop = self._seen(
             [*definition.update.values(), *aggregates, definition.until, definition.initial_message]
         )
         read = {"id", *reads.src, *reads.dst, *columns_read(in_loop, vertices.columns)}
-        self.queries = replace(queries, carried=[name for name in vertices.columns if name in read])
+        self.queries = replace(
+            checked.queries, carried=[n for n in vertices.columns if n in read], reads=reads
+        )
         self.sending = Sending(reads, definition.active_direction, names.active)
         sent_from = reads.narrowed(sent)
         self.reads_ids = bool(
@@ -87,6 +74,17 @@ class Program:
     @property
     def edge_properties(self) -> list[str]:
         return [name for name in self.sending.reads.edge if name not in ENDS]
+
+    def result_values(self) -> dict[str, Value]:
+        """Over the last state: each vertex's id and state. If the program read every property, those too."""
+        queries, vertices = self.queries, schema_of(self._vertices)
+        values: dict[str, Value] = {"id": Ref("id")}
+        for field in vertices.fields[1:] if queries.carried == vertices.names else []:
+            is_narrowed = not isinstance(queries.first[field.name], Ref)
+            values[field.name] = (
+                Cast(Ref(field.name), nullable(field.dataType)) if is_narrowed else Ref(field.name)
+            )
+        return values | {name: Ref(name) for name in queries.types}
 
     @cached_property
     def may_change(self) -> bool:
@@ -129,133 +127,14 @@ class Program:
             *(unused_name(n, names + aggregates) for n in ("_active", "_until", "_receiver", "msg"))
         )
 
-    def _widened(self, queries: SuperstepQueries) -> SuperstepQueries:
-        """Widen the state until its updates fit. Each change can widen the messages, and so the updates."""
-        widened: set[str] = set()
-        for _ in range(_MOST_WIDENINGS):
-            self.typed.clear()
-            before, types = queries.types, dict(queries.types)
-            queries, _, sources = self._checked(queries)
-            for source in sources:
-                working = queries.names.active, queries.names.receiver
-                hint = f"It can read {listing(name for name in source.columns if name not in working)}."
-                for name, expression in self.definition.update.items():
-                    new_type = self._type(source, expression, f"update[{name!r}]", hint)
-                    common = wider(types[name], new_type, "growing value" if name in widened else "value")
-                    if common is None:
-                        raise SqlGraphError(
-                            f"state[{name!r}] is {types[name].simpleString()} but its update is "
-                            f"{new_type.simpleString()}. Cast one of them to the other's type."
-                        )
-                    types[name] = common
-            if types == before:
-                types |= {name: in_doubles(before[name]) for name in self._rounded_state(queries)}
-            growing = [name for name in before if before[name] != types[name]]
-            if not growing:
-                return queries
-            widened.update(growing)
-            queries = replace(queries, types=types)
-        raise SqlGraphError(f"The type of {listing(growing)} grows with every update. Cast it in update.")
-
-    def _rounded_state(self, queries: SuperstepQueries) -> list[str]:
-        """The decimal state on which an expression depends that Spark rounds, to fit it in 38 digits."""
-        definition = self.definition
-        decimals = [name for name in definition.update if holds(queries.types[name], T.DecimalType)]
-
-        def typed(types: Mapping[str, T.DataType]) -> list[tuple[DataFrame, Expression]]:
-            trial = copy.copy(self)
-            trial.typed = []
-            _, triplets, (updated, *_) = trial._checked(replace(queries, types={**queries.types, **types}))
-            sent = [(triplets, message) for message in definition.messages.by_end.values()]
-            return [*sent, *((updated, expression) for expression in definition.update.values())]
-
-        def depends(name: str, rounded: Mapping[int, T.DataType]) -> bool:
-            steps = typed({name: in_doubles(queries.types[name])})
-            return any(checked_type(*steps[at], "The expression") != kind for at, kind in rounded.items())
-
-        with suppress(SqlGraphError):  # An expression may refuse a double, or a narrower decimal.
-            steps = enumerate(typed({}) if decimals else [])
-            rounded = {at: checked_type(*step, "The expression") for at, step in steps if is_rounded(*step)}
-            return [name for name in decimals if rounded and depends(name, rounded)]
-        return []
-
-    def _checked(self, queries: SuperstepQueries) -> tuple[SuperstepQueries, DataFrame, list[DataFrame]]:
-        """Check all but the updates. Gives typed messages, and the tables that they and updates read."""
-        definition, frame = self.definition, Frames(self._vertices.sparkSession).of
-        state = Frame(self._vertices).select("id", queries.first_values())
-
-        def with_totals(rows: Query, readers: Sequence[Expression | None]) -> DataFrame:
-            return frame(Selected(rows, Select(), queries.totals(state, readers)))
-
-        for name, expression in (definition.aggregates or {}).items():
-            self._type(
-                frame(state), expression, f"aggregates[{name!r}]", "It must be an aggregate.", group_by=[]
-            )
-        if (until := definition.until) is not None:
-            hint = "It must be an aggregate over the vertices, such as max(change) < 1e-6."
-            before = queries.aggregates_read_by([until])
-            require_condition(
-                self._type(frame(state), until, "until", hint, group_by=[], after=before), until, "until"
-            )
-        join = TripletJoin(Side(Frame(self._edges)), self._everything)
-        for end in ENDS:
-            join.add(end, Side(state), "inner")
-        triplets = with_totals(bare := join.triplets(), definition.messages.expressions())
-        queries = replace(queries, sent_type=definition.messages.checked_type(triplets, self._type))
-        sent = queries.sent(bare, state)
-        self.merged_type = self._type(frame(sent), definition.agg, "agg", MERGE_HINT, group_by=["id"])
-        sources = [frame(queries.with_inbox(state, queries.inbox(sent), Select()))]
-        if (first := definition.initial_message) is not None:
-            kind = self._type(with_totals(state, [first]), first, "initial_message")
-            queries = replace(queries, initial_type=wider(self.merged_type, kind, "value") or kind)
-            sources.append(frame(queries.with_initial_message(state)))
-        return queries, triplets, sources
-
-    def _type(
-        self,
-        source: DataFrame,
-        expression: Expression,
-        argument: str,
-        hint: str = "",
-        group_by: Sequence[str] | None = None,
-        after: Mapping[str, Expression] | None = None,
-    ) -> T.DataType:
-        columns = named({name: as_column(value, "aggregates") for name, value in (after or {}).items()})
-        kind = checked_type(source, expression, argument, hint, group_by=group_by, after=columns)
-        keys = None if group_by is None else tuple(map(Item, group_by))
-        clauses = Select(items=(*items_of(after or {}), Item(expression, "sqlgraph_value")), group_by=keys)
-        rows = Shaped(partial(self._read_of, source)) if hint == TRIPLET_HINT else Frame(source)
-        self.typed.append(Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses), expression))
-        return kind
-
-    def _read_of(self, triplets: DataFrame) -> T.StructType:
-        """Their types in the loop, where the structs have only what is read."""
-        read = T.StructType()
-        for field in schema_of(triplets):
-            if field.name not in ROOTS:
-                read.add(field)
-            elif names := self.sending.reads.of(field.name):
-                read.add(
-                    field.name, T.StructType([cast(T.StructType, field.dataType)[name] for name in names])
-                )
-        return read
-
 
 def _comparing(given: Definition, vertices: DataFrame, edges: DataFrame) -> Definition:
     """Plain columns too, since only Spark would know that they are CHAR."""
     chars = char_names(schema_of(vertices))
 
-    def each(expressions: Mapping[str, Expression]) -> dict[str, Expression]:
-        return {name: padding_ignored(expression, chars) for name, expression in expressions.items()}
-
+    messages = given.messages.comparing(triplet_chars(schema_of(vertices), schema_of(edges)))
     return replace(
-        given,
-        state=each(given.state),
-        messages=given.messages.comparing(triplet_chars(schema_of(vertices), schema_of(edges))),
-        update=each(given.update),
-        initial_message=padding_ignored(given.initial_message, chars),
-        aggregates=given.aggregates and each(given.aggregates),
-        until=padding_ignored(given.until, chars),
+        given.mapped(lambda expression: padding_ignored(expression, chars)), messages=messages, agg=given.agg
     )
 
 

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.expressions.named_tables import with_tables
 from sqlgraph.expressions.queries import Join, Named, Query, Selected, indented, written
 from sqlgraph.expressions.select import Item, Select, items_of
 from sqlgraph.expressions.terms import Constant, Ref, Value
 from sqlgraph.pregel.definition import Definition
+from sqlgraph.pregel.other_tables import changeable_tables
 from sqlgraph.pregel.program import Program
 from sqlgraph.spark.names import name_sql
 from sqlgraph.tables.keys import ENDS
@@ -33,6 +35,7 @@ class Job:
     outputs: dict[str, Value]
     """The result's new columns, over the last state."""
     reads_properties: bool = True
+    """False for an algorithm, which also refuses the dangling edges that the graph does not keep."""
     weight: str | None = None
     """If given, edges have only this `weight`, and vertices have the sum of theirs as `out_weight`."""
     sources: list[str] = field(default_factory=list)
@@ -43,7 +46,7 @@ class Job:
 
 class Script:
     def __init__(self, tables: GraphTables, job: Job, result: str, vertices: str, edges: str) -> None:
-        self._tables, self._job, self._result = tables, job, table_sql(result)
+        self._tables, self._job, self._result = tables.before_dropping or tables, job, table_sql(result)
         self._given_vertices, self._given_edges = named_sides(tables, vertices, edges)
         self._scratch = {part: table_sql(result, suffix=f"_sqlgraph_{part}") for part in _SCRATCH}
         vertex_df, edge_df = (
@@ -54,6 +57,11 @@ class Script:
             vertex_df = vertex_df.withColumn("out_weight", F.lit(0.0))
             edge_df = edge_df.select(*ENDS, F.lit(0.0).alias("weight"))
         self._program = Program(vertex_df, edge_df, job.definition)
+        self._copies = {
+            name: table_sql(result, suffix=f"_sqlgraph_copy_{number}")
+            for number, name in enumerate(changeable_tables(job.definition, is_saved=False), 1)
+        }
+        """One version of each table that the program's subqueries name."""
 
     def text(self, overwrite: bool) -> str:
         result = self._result
@@ -67,7 +75,8 @@ class Script:
             *probe,
             *self._drop_scratch(),
             *self._read_graph(),
-            *self._loop(),
+            *(_create(copy, f"SELECT * FROM {name}") for name, copy in self._copies.items()),
+            *(with_tables(statement, self._copies.get) for statement in self._loop()),
             *([f"DROP TABLE IF EXISTS {result}"] if overwrite else []),
             *self._write_result(),
             *self._drop_scratch(),
@@ -87,7 +96,9 @@ class Script:
         return [f"BEGIN\n{_block(lookup)}\nEND", _if("sqlgraph_problem IS NOT NULL", [_RAISE])]
 
     def _drop_scratch(self) -> list[str]:
-        return [f"DROP TABLE IF EXISTS {table}" for table in self._scratch.values()]
+        return [
+            f"DROP TABLE IF EXISTS {table}" for table in (*self._scratch.values(), *self._copies.values())
+        ]
 
     def _read_graph(self) -> list[str]:
         tables, job, scratch = self._tables, self._job, self._scratch
@@ -138,6 +149,9 @@ class Script:
                 problems.append(
                     problem(f"Column {tables.keys['id'].name} of the vertices repeats or is NULL", "id", bad)
                 )
+        if tables.given_vertices is not None and not (job.reads_properties or tables.keeps_dangling):
+            message = 'Render with dangling="drop" or "keep": an endpoint has no row in the vertex table'
+            problems.append(problem(message, "id", f"{vertices} LEFT ANTI JOIN {listed} USING (id)"))
         if job.weight is not None:
             bad = f"{edges} WHERE weight IS NULL OR weight < 0 OR weight >= double('inf')"
             problems.append(problem("A weight is negative or not finite", "weight", bad))

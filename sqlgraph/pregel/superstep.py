@@ -8,11 +8,12 @@ from functools import cached_property
 
 from pyspark.sql import types as T
 
-from sqlgraph.expressions.checking import Expression, columns_read
+from sqlgraph.expressions.checking import Expression, Reads, columns_read
 from sqlgraph.expressions.queries import How, Join, Query, Selected, Update
 from sqlgraph.expressions.select import Item, Select, items_of
-from sqlgraph.expressions.terms import Cast, Ref, Value, When, as_text
+from sqlgraph.expressions.terms import Ref, Struct, Value, When, as_text
 from sqlgraph.pregel.definition import Definition
+from sqlgraph.tables.keys import ENDS
 from sqlgraph.triplets.messages import Sender, merged
 
 
@@ -32,30 +33,43 @@ class SuperstepQueries:
     names: WorkingNames
     carried: Sequence[str]
     types: Mapping[str, T.DataType]
-    sent_type: T.DataType = field(default_factory=T.NullType)
-    initial_type: T.DataType = field(default_factory=T.NullType)
+    reads: Reads
+    # The rest are columns and the definition's expressions, converted to the types that the loop holds.
+    first: Mapping[str, Value]
+    edge: Mapping[str, Value]
+    """Only the columns that need converting."""
+    aggregates: Mapping[str, Value] = field(default_factory=dict)
+    messages: Mapping[str, Value] = field(default_factory=dict)
+    agg: Value = "NULL"
+    update: Mapping[str, Value] = field(default_factory=dict)
+    initial_message: Value = "NULL"
+    first_update: Mapping[str, Value] = field(default_factory=dict)
+    """The update for the initial message."""
 
     def first_values(self) -> dict[str, Value]:
         """The first state's columns after `id`, over the vertices."""
-        values: dict[str, Value] = {name: Ref(name) for name in self.carried[1:]}
-        values |= {name: Cast(first, self.types[name]) for name, first in self.definition.state.items()}
+        values = {name: self.first[name] for name in [*self.carried[1:], *self.types]}
         return values | {self.names.active: "TRUE"}
 
     def with_initial_message(self, state: Query) -> Query:
-        message = self.definition.initial_message
-        assert message is not None
-        items = (Item("*"), Item(Cast(message, self.initial_type), self.names.msg))
-        totals = self.totals(state, [message, *self.definition.update.values()])
+        items = (Item("*"), Item(self.initial_message, self.names.msg))
+        totals = self.totals(state, [self.definition.initial_message, *self.definition.update.values()])
         return Selected(state, Select(items=items), totals, label="first")
 
     def after_initial_message(self, state: Query) -> Query:
-        return Selected(self.with_initial_message(state), self._all_updated)
+        return Selected(self.with_initial_message(state), self._updated(self.first_update, None))
+
+    def narrowed(self, triplets: Query) -> Query:
+        if self.edge.keys().isdisjoint(self.reads.edge):
+            return triplets
+        edge = Struct({name: self.edge.get(name, Ref(name, "edge")) for name in self.reads.edge})
+        return triplets.select(*(end for end in ENDS if self.reads.of(end)), {"edge": edge})
 
     def sent(self, triplets: Query, state: Query) -> Query:
-        return self._send(triplets, self._totals_of(state, self._read_by_messages))
+        return self._send(self.narrowed(triplets), self._totals_of(state, self._read_by_messages))
 
     def inbox(self, sent: Query) -> Query:
-        return merged(sent, self.names.receiver, {self.names.msg: self.definition.agg})
+        return merged(sent, self.names.receiver, {self.names.msg: self.agg})
 
     def with_inbox(self, state: Query, inbox: Query, clauses: Select, how: How = "right") -> Selected:
         # Spark copies the plan on the right of a self-join, and the inbox may be several supersteps deep.
@@ -85,36 +99,35 @@ class SuperstepQueries:
         """The aggregates that these expressions read."""
         return self._totals_of(state, self.aggregates_read_by(readers))
 
-    def aggregates_read_by(self, readers: Iterable[Expression | None]) -> dict[str, Expression]:
-        aggregates = self.definition.aggregates or {}
-        return {name: aggregates[name] for name in columns_read(map(as_text, readers), list(aggregates))}
+    def aggregates_read_by(self, readers: Iterable[Expression | None]) -> dict[str, Value]:
+        read = columns_read(map(as_text, readers), list(self.aggregates))
+        return {name: self.aggregates[name] for name in read}
 
-    def _totals_of(self, state: Query, aggregates: Mapping[str, Expression]) -> list[Join]:
+    def _totals_of(self, state: Query, aggregates: Mapping[str, Value]) -> list[Join]:
         return [Join(state.totals(aggregates), "cross")] if aggregates else []
 
     @cached_property
-    def _read_by_messages(self) -> dict[str, Expression]:
+    def _read_by_messages(self) -> dict[str, Value]:
         return self.aggregates_read_by(self.definition.messages.expressions())
 
     @cached_property
-    def _read_by_updates(self) -> dict[str, Expression]:
+    def _read_by_updates(self) -> dict[str, Value]:
         return self.aggregates_read_by(self.definition.update.values())
 
     @cached_property
     def _send(self) -> Sender:
-        return self.definition.messages.sender(self.sent_type)
+        return self.definition.messages.sender(self.messages)
 
     @cached_property
     def _all_updated(self) -> Select:
-        return self._updated(None)
+        return self._updated(self.update, None)
 
     @cached_property
     def _receivers_updated(self) -> Select:
-        return self._updated(f"{self.names.receiver} IS NOT NULL")
+        return self._updated(self.update, f"{self.names.receiver} IS NOT NULL")
 
-    def _updated(self, condition: str | None) -> Select:
+    def _updated(self, update: Mapping[str, Value], condition: str | None) -> Select:
         values: dict[str, Value] = {name: Ref(name) for name in [*self.carried, *self.types]}
-        for name, expression in self.definition.update.items():
-            new = Cast(expression, self.types[name])
+        for name, new in update.items():
             values[name] = new if condition is None else When(condition, new, values[name])
         return Select(items=items_of(values | {self.names.active: condition or "TRUE"}))

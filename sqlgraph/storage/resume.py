@@ -64,17 +64,22 @@ class ResumeFolder(Files):
         self._outdated: set[str] = set()
         self._is_empty = False
 
-    def load(self, fingerprint: str) -> Manifest | None:
+    def load(self, *fingerprints: str) -> Manifest | None:
+        """The latest manifest, which must have one of these."""
         lines = self._manifest_lines()
         found = [(slot, manifest) for slot in _SLOTS if (manifest := self._manifest(lines[slot]))]
         if not found:
             self._is_empty = True
             return None
         slot, manifest = max(found, key=lambda pair: pair[1].superstep)
-        if manifest.fingerprint != fingerprint:
+        if manifest.fingerprint not in fingerprints:
             raise self.unusable("belongs to another program or other input")
         self._slot, self._listed = slot, {table.name for table in manifest.tables}
         return manifest
+
+    def outdate(self) -> None:
+        """The run starts again, and its first commit deletes what was loaded."""
+        self._outdated |= self._listed
 
     @ctrl_c_deferred()
     def commit(self, manifest: Manifest) -> None:

@@ -18,9 +18,10 @@ from sqlgraph.expressions.checking import (
     require_condition,
 )
 from sqlgraph.expressions.columns import require_unused
+from sqlgraph.expressions.exact_casts import exactly
 from sqlgraph.expressions.queries import Frame, Frames, Join, Query, Selected, written
 from sqlgraph.expressions.select import Item, Select, items_of
-from sqlgraph.expressions.terms import Cast, Ref, Value
+from sqlgraph.expressions.terms import Ref, Value
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.triplets.join import joined_triplets, needed_triplets
 from sqlgraph.triplets.named_tables import named_triplets, table_names
@@ -53,9 +54,13 @@ class Messages:
         given = self.by_end.get("dst"), self.by_end.get("src"), self.where
         return Messages(*(padding_ignored(expression, chars) for expression in given))
 
-    def checked_type(
-        self, triplets: DataFrame, check: Callable[..., T.DataType] = checked_type
-    ) -> T.DataType:
+    def checked(
+        self,
+        triplets: DataFrame,
+        check: Callable[..., T.DataType] = checked_type,
+        held: Callable[[T.DataType], T.DataType] = lambda common: common,
+    ) -> dict[str, Value]:
+        """The message to each end, in one type: the one that is `held` for their common type."""
         if self.where is not None:
             require_condition(check(triplets, self.where, "where", TRIPLET_HINT), self.where, "where")
         types = [check(triplets, sent, f"to_{end}", TRIPLET_HINT) for end, sent in self.by_end.items()]
@@ -65,10 +70,13 @@ class Messages:
                 f"to_dst is {types[0].simpleString()} but to_src is {types[1].simpleString()}. "
                 "Give both messages one type, with the same field names."
             )
-        return common
+        return {
+            end: exactly(sent, kind, held(common), f"to_{end}")
+            for (end, sent), kind in zip(self.by_end.items(), types, strict=True)
+        }
 
-    def sender(self, message_type: T.DataType) -> Sender:
-        values = [v for end, sent in self.by_end.items() for v in (Ref("id", end), Cast(sent, message_type))]
+    def sender(self, checked: Mapping[str, Value]) -> Sender:
+        values = [value for end, sent in checked.items() for value in (Ref("id", end), sent)]
         row = items_of(dict(zip(["id", "msg", "other_id", "other_msg"], values, strict=False)))
         clauses = Select(() if self.where is None else (self.where,), row)
 
@@ -109,7 +117,7 @@ def _checked(
         agg, ["id"], "Use another name in agg; that is what output= is for algorithms.", tables.spark
     )
     triplets = joined_triplets(tables, tables.all_fields)
-    send = messages.sender(messages.checked_type(triplets))
+    send = messages.sender(messages.checked(triplets))
     sent = Frames(tables.spark).of(send(Frame(triplets), ()))
     for name, expression in agg.items():
         checked_type(sent, expression, f"agg[{name!r}]", MERGE_HINT, group_by=["id"])

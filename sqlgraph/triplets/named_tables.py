@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from sqlgraph.expressions.checking import Reads
-from sqlgraph.expressions.queries import Named, Query
+from sqlgraph.expressions.queries import Join, Named, Query, Selected
+from sqlgraph.expressions.select import Select
 from sqlgraph.expressions.terms import Cast, Ref, Value, value_sql
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables
@@ -17,15 +18,28 @@ from sqlgraph.values.types import nullable
 
 def table_names(tables: GraphTables, vertices: str | None, edges: str | None) -> tuple[str, str]:
     """By default the names that the graph was given, or else "vertices" and "edges"."""
+    tables = tables.before_dropping or tables
     given = tables.given_vertices
     vertices = vertices or (given and given.name) or "vertices"
     return table_sql(vertices), table_sql(edges or tables.given_edges.name or "edges")
 
 
 def named_sides(tables: GraphTables, vertices: str, edges: str) -> tuple[Side, Side]:
-    return Side(Named(vertices), partial(_standard, tables, ID)), Side(
-        Named(edges), partial(_standard, tables, ENDS)
-    )
+    given = tables.before_dropping or tables
+    vertex, edge = partial(_standard, given, ID), partial(_standard, given, ENDS)
+    rows: Query = Named(edges)
+    if given is not tables:
+        listed = [
+            Join(
+                Named(vertices),
+                "left_semi",
+                f"{value_sql(vertex('id', alias))} = {value_sql(edge(end, 'e'))}",
+                alias,
+            )
+            for end, alias in zip(ENDS, ("s", "d"), strict=True)
+        ]
+        rows = Selected(rows, Select(), listed, "e", label="edges")
+    return Side(Named(vertices), vertex), Side(rows, edge)
 
 
 def named_triplets(tables: GraphTables, reads: Reads, vertices: str, edges: str) -> Query:

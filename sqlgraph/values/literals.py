@@ -90,6 +90,8 @@ def _fit_number(value: Any, data_type: T.NumericType) -> Any:
         if whole != value or not -limit <= whole < limit:
             raise ValueError(value)
         return whole
+    if isinstance(value, numbers.Integral) and float(value) != value:
+        raise ValueError(value)
     return float(value)
 
 

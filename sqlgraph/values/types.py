@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Literal
 
 from pyspark.sql import types as T
 
-from sqlgraph.values.schemas import is_plain_string, retyped
+from sqlgraph.values.schemas import is_plain_string, parts, retyped
 
-Purpose = Literal["key", "value", "growing value"]
-"""Keys must lose nothing. Values may round to a double, and growing ones do once their scale changes."""
+NumberRule = Callable[[T.NumericType, T.NumericType], T.DataType | None]
+Purpose = Literal["key", "value"] | NumberRule
+"""A key's type must hold every value. For other values it may hold most, so convert them with `exactly`."""
 
 INTEGER_BITS = {"tinyint": 8, "smallint": 16, "int": 32, "bigint": 64}
 
@@ -31,7 +33,7 @@ def wider(one: T.DataType, other: T.DataType, purpose: Purpose) -> T.DataType | 
     if isinstance(one, T.NullType):
         return other
     if isinstance(one, T.NumericType) and isinstance(other, T.NumericType):
-        return _wider_number(one, other, purpose)
+        return purpose(one, other) if callable(purpose) else _wider_number(one, other, purpose)
     if isinstance(one, T.ArrayType) and isinstance(other, T.ArrayType):
         element = wider(one.elementType, other.elementType, purpose)
         return None if element is None else T.ArrayType(element)
@@ -53,19 +55,24 @@ def _wider_number(one: T.NumericType, other: T.NumericType, purpose: Purpose) ->
         exact = isinstance(one, _EXACT_IN_A_DOUBLE) and isinstance(other, _EXACT_IN_A_DOUBLE)
         return T.DoubleType() if exact or purpose != "key" else None
     if isinstance(one, T.IntegralType) and isinstance(other, T.IntegralType):
-        return max(one, other, key=_digits)
-    (whole, scale), (other_whole, other_scale) = _digits(one), _digits(other)
+        return max(one, other, key=digits_of)
+    (whole, scale), (other_whole, other_scale) = digits_of(one), digits_of(other)
     precision = max(whole, other_whole) + max(scale, other_scale)
-    if precision > MOST_DIGITS or (purpose == "growing value" and scale != other_scale):
-        return None if purpose == "key" else T.DoubleType()
-    return T.DecimalType(precision, max(scale, other_scale))
+    if precision > MOST_DIGITS and purpose == "key":
+        return None
+    return T.DecimalType(min(precision, MOST_DIGITS), max(scale, other_scale))
 
 
-def _digits(number: T.NumericType) -> tuple[int, int]:
+def digits_of(number: T.NumericType) -> tuple[int, int]:
     """How many digits stand before the point, and after it."""
     if isinstance(number, T.DecimalType):
         return number.precision - number.scale, number.scale
     return len(str(1 << INTEGER_BITS[number.simpleString()] - 1)), 0
+
+
+def most_places(data_type: T.DataType) -> int:
+    """The greatest scale among the decimals in it."""
+    return max((part.scale for part in parts(data_type) if isinstance(part, T.DecimalType)), default=0)
 
 
 def _wider_struct(one: T.StructType, other: T.StructType, purpose: Purpose) -> T.DataType | None:

@@ -68,3 +68,8 @@ def test_expressions_never_see_a_vertex_that_sends_nothing(configure):
         {"rank": "1D"}, "src.rank / src.out", agg="sum(msg)", update={"rank": "msg"}, iterations=1
     )
     assert by_id(ranks) == {1: 1, 2: 0.5, 3: 1.5}
+
+
+def test_a_message_that_the_other_messages_type_cannot_hold():
+    with pytest.raises(Exception, match="to_dst is 9007199254740993"):
+        graph([(1, 2)]).aggregate_messages("9007199254740993", "0.5D", agg="max(msg)").collect()

@@ -28,8 +28,8 @@ def along_the_chain(g, first, message, update="msg"):
         ("decimal(38, 7)", "0.0000001", "0", "src.q + edge.qty", 2e-7),
     ],
 )
-def test_state_that_spark_would_round_is_a_double(kind, value, first, message, right):
-    assert along_the_chain(quantities(kind, value), first, message) == pytest.approx(right, rel=1e-12, abs=0)
+def test_state_that_spark_would_round_stays_exact(kind, value, first, message, right):
+    assert along_the_chain(quantities(kind, value), first, message) == Decimal(str(right))
 
 
 @pytest.mark.engines("sql", "embedded", may_give_way=True)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql.types import NullType, StructType
+from pyspark.sql.types import DataType, NullType, StructType
 
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.errors import SqlGraphError
@@ -18,6 +19,20 @@ from sqlgraph.storage.resume import Manifest, SavedTable, digest
 from sqlgraph.storage.stored import Metrics, Stored
 from sqlgraph.values.comparing import comparable
 from sqlgraph.values.schemas import HiddenCollation, holds, schema_of
+from sqlgraph.values.types import nullable
+
+
+@dataclass(frozen=True)
+class Described:
+    """A program whose state depends on more than its arguments and the graph."""
+
+    program: object
+    tables: Sequence[DataFrame] = ()
+    """The others that it reads."""
+    types: Mapping[str, DataType] = field(default_factory=dict)
+    """Those of some columns of its state. If one was saved with another type, the loop starts again."""
+    has_exact_weights: bool = False
+    """Whether it tells apart weights that are equal as doubles."""
 
 
 class Saved(NamedTuple):
@@ -33,12 +48,12 @@ class Saver:
         self._saved: dict[Stored, SavedTable] = {}
 
     def load(self, program: object, metrics: Metrics) -> Saved | None:
-        reader, folder = self._reader, self._folder
-        tables = [table.df for table in (reader.edges, reader.given_vertices) if table is not None]
-
-        checksums = [(df.dtypes, _checksum(df)) for df in tables]
-        self._fingerprint = digest([program, checksums, reader.tables.defaults])
-        if (manifest := folder.load(self._fingerprint)) is None:
+        described, folder = program if isinstance(program, Described) else Described(program), self._folder
+        partial, self._fingerprint = self._fingerprints(described)
+        if (manifest := folder.load(partial, self._fingerprint)) is None:
+            return None
+        if manifest.fingerprint != self._fingerprint or not _has_types(manifest, described.types):
+            folder.outdate()
             return None
         for saved in manifest.tables:
             try:
@@ -54,6 +69,27 @@ class Saver:
         if self._fingerprint and state and all(stored.name for stored in state):
             self._saved = {stored: self._saved.get(stored) or _described(stored) for stored in state}
             self._folder.commit(Manifest(steps, self._fingerprint, list(self._saved.values())))
+
+    def _fingerprints(self, described: Described) -> tuple[str, str]:
+        """That of the program and the graph, with its weights as doubles, and that of all the input."""
+        reader, others = self._reader, list(described.tables)
+        tables = [table.df for table in (reader.edges, reader.given_vertices) if table is not None]
+        if reader.is_weighted:
+            others += tables[:1] * described.has_exact_weights
+            tables[0] = tables[0].withColumn("weight", F.col("weight").cast("double"))
+        partial = digest([described.program, _checksums(tables), reader.tables.defaults])
+        return partial, digest([partial, _checksums(others)]) if others else partial
+
+
+def _has_types(manifest: Manifest, types: Mapping[str, DataType]) -> bool:
+    fields = [field for saved in manifest.tables for field in StructType.fromJson(json.loads(saved.schema))]
+    return all(
+        nullable(field.dataType) == nullable(types.get(field.name, field.dataType)) for field in fields
+    )
+
+
+def _checksums(tables: Sequence[DataFrame]) -> list[object]:
+    return [(df.dtypes, _checksum(df)) for df in tables]
 
 
 def _described(stored: Stored) -> SavedTable:

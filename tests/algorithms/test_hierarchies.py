@@ -182,8 +182,8 @@ def test_an_overflow_is_an_error_without_ansi_mode(configure):
 def test_no_product_is_lost_where_spark_may_not_round(configure):
     configure("spark.sql.ansi.enabled", "false")
     configure("spark.sql.decimalOperations.allowPrecisionLoss", "false")
-    with pytest.raises(sg.SqlGraphError, match="too many digits"):
-        sg.rollup(graph([(1, 5), (1, 200)]), "CAST(id AS DECIMAL(38, 18))", "CAST(1 AS DECIMAL(38, 18))")
+    found = sg.rollup(graph([(1, 5), (1, 200)]), "CAST(id AS DECIMAL(38, 18))", "CAST(1 AS DECIMAL(38, 18))")
+    assert by_id(found)[1] == 206
 
 
 @pytest.mark.in_ci(seed=1, turned=False)
@@ -230,7 +230,8 @@ def test_paths_are_not_listed():
         (chain(2000), {}, "has at least 1,999,000 rows"),
         ([*chain(2000), (1999, 0)], {}, "has at least 1,999,000 rows"),
         ([(id, 0) for id in range(1, 50)] + [(0, id) for id in range(50, 99)], {}, "may reach 2,499 rows"),
-        (chain(2000), {"sources": range(1000)}, "may reach 2,000 rows"),
+        (chain(2000), {"sources": range(1000)}, "has at least 1,499,500 rows"),
+        (chain(2000), {"sources": range(1000), "max_hops": 9}, "may reach 2,000 rows"),
     ],
 )
 def test_an_enormous_closure_is_refused_early(edges, arguments, message):

@@ -9,7 +9,7 @@ from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.frontiers import Pile, breadth_first, nearest
-from sqlgraph.algorithms.hierarchies.amounts import Sums, total_type
+from sqlgraph.algorithms.hierarchies.amounts import Sums, sums_of, total_type
 from sqlgraph.algorithms.hierarchies.closure_size import SizeLimit
 from sqlgraph.algorithms.hierarchies.in_order import levels
 from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
@@ -102,9 +102,9 @@ def _closure(
     def steps(engine: Engine, graph: HeldGraph) -> Query:
         ways, ids = arcs(graph, direction), engine.keep(graph.ids())
         limit = SizeLimit(engine, ways, ids, ids.rows if named is None else named.count, g.options.max_pairs)
-        if named is None:
-            limit.check_depths(graph.edges, max_hops)
-        starts = (ids if named is None else graph.sources(named)).select("id", "id AS source")
+        listed = None if named is None else graph.sources(named)
+        limit.check_depths(graph.edges, listed, direction, max_hops)
+        starts = (listed or ids).select("id", "id AS source")
         if factor is None:
             return breadth_first(engine, ways, starts, max_hops, limit.check_next_step).where("distance > 0")
         if named is not None:  # A cycle elsewhere does no harm.
@@ -112,9 +112,8 @@ def _closure(
             inner = ids if max_hops is None else ids.where(f"distance < {max_hops}")
             ways = engine.keep(step("closure/followed", arcs=ways, reached=inner))
         levels(engine, graph, f"With a quantity, {name}", ways, direction, ids)
-        return _multiplied(
-            engine, ways, starts, max_hops, Sums(engine, graph, total, factor), limit.check_next_step
-        )
+        sums = sums_of(engine, graph, T.LongType(), factor)
+        return _multiplied(engine, ways, starts, max_hops, sums, limit.check_next_step)
 
     with run:
         return run.rows_result(run.compute(steps))
@@ -137,11 +136,14 @@ def _multiplied(
         sums.check(kept := engine.keep(query, None, sums.metrics, replacing))
         return kept
 
-    first = starts.select("id", "source", "0L AS distance", {"amount": sums.first("1")})
+    first = starts.select("id", "source", "0L AS distance", {"amount": sums.held("1")})
     reached, hops = Pile(checked, first, merged), 0
     while reached.latest.rows and hops != max_hops:
         before_a_step(reached)
         longer = step("closure/extend", arcs=ways, frontier=reached.latest.marked)
+        if sums.make_room(reached.latest):
+            recast = reached.whole().select("id", "source", "distance", {"amount": sums.unchanged})
+            reached = Pile(checked, recast, merged)
         engine.report(reached.add(merged(longer, sums.received)).rows)
         hops += 1
     return sums.result(checked(reached.whole().where("distance > 0")), "id", "source", "distance")

@@ -6,12 +6,22 @@ Wyllie, "The complexity of parallel computations" (1979).
 from __future__ import annotations
 
 from sqlgraph.engines.interface import Engine, Kept
-from sqlgraph.expressions.queries import Query, step
+from sqlgraph.expressions.queries import Join, Query, Selected, step
+from sqlgraph.expressions.select import Select, items_of
 
 
-def climbed(engine: Engine, ids: Query, parents: Query) -> Kept:
-    """Each vertex's `id`, `root` and `depth`. The marked rows have no root: they lie on or below a cycle."""
-    state, before = engine.keep(step("forests/start", ids=ids, parents=parents), "climbing"), None
+def climbed(engine: Engine, ids: Query, parents: Query, counted: Query | None = None) -> Kept:
+    """Each vertex's `id`, `root` and `depth`. The marked rows have no root: they lie on or below a cycle.
+
+    With `counted`, the depth is the number of ancestors that have one of these ids.
+    """
+    first = step("forests/start", ids=ids, parents=parents)
+    if counted is not None:
+        items = items_of(
+            {"id": "v.id", "root": "root", "depth": "if(c.id IS NULL, 0L, depth)", "climbing": "climbing"}
+        )
+        first = Selected(first, Select(items=items), [Join(counted, "left", "c.id = root", "c")], "v")
+    state, before = engine.keep(first, "climbing"), None
     # While any vertex is left that has a root, some arrive in each round.
     while state.marked_rows not in (0, before):
         before = state.marked_rows

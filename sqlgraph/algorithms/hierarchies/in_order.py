@@ -16,10 +16,16 @@ class Fold:
     """An aggregate of the senders' `amount` and the edges' `weight`."""
     updated = "received"
     """A vertex's next amount, from its `amount` and what it has just `received`."""
+    unchanged = "amount"
+    """The next amount of a vertex that has received nothing."""
     metrics: Metrics = MappingProxyType({})
 
     def check(self, amounts: Kept) -> None:
         """Raises if the `metrics` show a fault."""
+
+    def make_room(self, senders: Query) -> bool:
+        """Call it before each round. True if the amounts have a new type from now on."""
+        return False
 
 
 def in_order(
@@ -35,10 +41,11 @@ def in_order(
     while state.metrics["still_waiting"]:
         if not state.marked_rows:
             refuse_cycle(engine, graph, name, step("order/stuck", arcs=arcs, state=state), direction)
+        fold.make_room(state)
         sent = step("order/send", arcs=arcs, ready=state.marked)
         inbox = sent.grouped(["id"], {"arrived": "count(*)", "received": fold.received})
         following = step("order/receive", state=state, inbox=inbox).select(
-            "id", {"amount": f"if(arrived IS NULL, amount, {fold.updated})"}, "waiting", "ready"
+            "id", {"amount": f"if(arrived IS NULL, {fold.unchanged}, {fold.updated})"}, "waiting", "ready"
         )
         state = engine.advance(state, following, "ready", metrics)
         fold.check(state)

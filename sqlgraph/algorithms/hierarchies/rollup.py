@@ -6,7 +6,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import arcs
-from sqlgraph.algorithms.hierarchies.amounts import Sums, total_type
+from sqlgraph.algorithms.hierarchies.amounts import sums_of, total_type
 from sqlgraph.algorithms.hierarchies.in_order import in_order
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.algorithms.vertex_values import vertex_value
@@ -51,9 +51,9 @@ def rollup(
     total = total_type(kind, factor)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
-        sums = Sums(engine, graph, total, factor)
+        sums = sums_of(engine, graph, kind, factor)
         first = graph.vertices({"own": own}).select(
-            "id", {"amount": f"if(own IS NULL, {sums.first('0')}, {sums.first('own')})"}
+            "id", {"amount": f"if(own IS NULL, {sums.held('0')}, {sums.held('own')})"}
         )
         return sums.result(in_order(engine, graph, "rollup", arcs(graph, "in"), "in", first, sums), "id")
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +16,30 @@ from sqlgraph.kernels.routing import State
 from sqlgraph.kernels.sparse import Floats, Matrix, entries, pattern
 
 _EDGES_FOR_A_SCALE = 1000
+_MOST_DIGITS = 38
 _FIRST_BOUNDS = np.array([2, 8, 32])
+
+
+def as_doubles(weights: pa.ChunkedArray) -> tuple[Floats, int]:
+    """Decimals become whole numbers of their least unit, whose number of places is given too."""
+    if not pa.types.is_decimal(weights.type):
+        return weights.to_numpy().astype(np.float64, copy=False), 0
+
+    def is_enough(places: int) -> bool:
+        try:
+            weights.cast(pa.decimal128(_MOST_DIGITS, places))
+        except pa.ArrowInvalid:
+            return False
+        return True
+
+    places = bisect_left(range(weights.type.scale), True, key=is_enough)
+    units = weights.cast(pa.decimal128(_MOST_DIGITS, places)).combine_chunks()
+    return units.view(pa.decimal128(_MOST_DIGITS, 0)).cast(pa.float64()).to_numpy(), places
+
+
+def as_decimals(units: Floats, places: int) -> pa.Array:
+    whole = pa.array(units.astype(np.int64)).cast(pa.decimal128(_MOST_DIGITS, 0))
+    return whole.view(pa.decimal128(_MOST_DIGITS, places))
 
 
 def lengths(size: int, src: Positions, dst: Positions, weights: Floats | None) -> Matrix:
@@ -78,22 +103,32 @@ class Search:
             self.distances[frontier] = offers[better[first]]
             self._rounds.append((frontier, which[better[first]]))
 
+    def hops(self, reached: Positions) -> Positions:
+        """The number of edges on the path to each of these."""
+        _, starts, last = self._improvements
+        return np.searchsorted(starts, last[reached], side="right") - 1
+
     def paths(self, reached: Positions) -> pa.ListArray:
         """The vertices from the source to each of these."""
-        vertices = np.concatenate([[self._source], *(improved for improved, _ in self._rounds)])
-        starts = np.cumsum([0, 1, *(len(improved) for improved, _ in self._rounds)])
+        vertices, starts, last = self._improvements
         parents = np.concatenate(
             [[0], *(came + at for (_, came), at in zip(self._rounds, starts, strict=False))]
         )
-        last = np.zeros(len(self.distances), np.int64)
-        np.maximum.at(last, vertices, np.arange(len(vertices)))
-        steps = last[reached]
-        offsets = np.append(0, np.cumsum(np.searchsorted(starts, steps, side="right")))
+        steps, offsets = last[reached], np.append(0, np.cumsum(self.hops(reached) + 1))
         stops, places = np.empty(offsets[-1], np.int64), offsets[1:] - 1
         while len(steps):
             stops[places] = vertices[steps]
             steps, places = parents[steps[steps > 0]], places[steps > 0] - 1
         return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(stops))
+
+    @cached_property
+    def _improvements(self) -> tuple[Positions, Positions, Positions]:
+        """All rounds' vertices in a row, where each round starts, and each vertex's last place."""
+        vertices = np.concatenate([[self._source], *(improved for improved, _ in self._rounds)])
+        starts = np.cumsum([0, 1, *(len(improved) for improved, _ in self._rounds)])
+        last = np.zeros(len(self.distances), np.int64)
+        np.maximum.at(last, vertices, np.arange(len(vertices)))
+        return vertices, starts, last
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -15,9 +14,8 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.errors import SqlGraphError, listing
-from sqlgraph.expressions.checking import Expression, as_column, checked_type, is_column
+from sqlgraph.expressions.checking import Expression, as_column, checked_type
 from sqlgraph.expressions.columns import matching
-from sqlgraph.spark.failures import SPARK_ERRORS
 from sqlgraph.spark.names import column
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.validation import example_row
@@ -58,12 +56,6 @@ class Weight:
         value = as_column(self._given, self._argument) if self.name is None else column(self.name)
         return value.cast(self.type).alias("weight")
 
-    def fits(self, edges: DataFrame) -> bool:
-        """Whether it can be read from this copy of the edges. A Column such as df.weight cannot."""
-        with suppress(*SPARK_ERRORS):
-            return not is_column(self._given) or bool(edges.select(self.value).columns)
-        return False
-
     def is_bad(self) -> Column:
         weight = F.col("weight").cast("double")  # To Spark, NaN is greater than infinity.
         return weight.isNull() | (F.abs(weight) >= math.inf) | ((weight < 0) & F.lit(not self.signed))
@@ -73,7 +65,7 @@ class Weight:
         if self.name is None or (values := edges[self.name]).null_count:
             return None
         if self.type != T.DoubleType():
-            return values if self.signed else None
+            return values if self.signed or (pc.min(values).as_py() or 0) >= 0 else None
         if not (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)):
             return None
         weights = values.to_numpy().astype(np.float64, copy=False)

@@ -8,7 +8,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import ID_TYPE, start_rows
-from sqlgraph.engines.interface import Engine, HeldGraph, Kept
+from sqlgraph.engines.interface import Engine, HeldGraph
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Join, Query, Selected
 from sqlgraph.expressions.select import Select, items_of
@@ -41,6 +42,10 @@ def accumulated_walks(
     Vertices have `attributes`, `is_start`, and a struct of the `first` values. Edges have `edge_attributes`.
     """
     values = {name: Ref(name) for name in updates}
+    most = g.options.match_max_rows
+    too_many = (
+        f"The search holds more than {most:,} walks. Lower max_hops, or raise the option match_max_rows."
+    )
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
         vertices = engine.keep(
@@ -55,7 +60,9 @@ def accumulated_walks(
             joins = [Join(graph.edges, "inner", "src = src_id"), Join(ends, "inner", "dst = dst_id")]
             after = {**updates, "src_id": "dst_id", "src_attributes": "dst_attributes", "hop": "hop + 1"}
             items = items_of(after | {"_found": is_found, "_goes_on": goes_on})
-            longer: Kept = engine.keep(Selected(walks, Select((may_pass,), items), joins), "_goes_on")
+            extended = engine.capped(Selected(walks, Select((may_pass,), items), joins), most, too_many)
+            if (longer := engine.keep(extended, "_goes_on")).rows > most:
+                raise SqlGraphError(too_many)
             found.append(longer.where("_found"))
             engine.report(longer.marked_rows)
             if not longer.marked_rows:

@@ -55,4 +55,4 @@ def neighborhood(
             edges = run.edges_among(vertices)
     except Rehearsed as rehearsed:
         vertices, edges = rehearsed.empty_result, run.tables.edges.limit(0)
-    return derived_graph(g, lambda tables: tables.restructured(vertices, edges))
+    return derived_graph(g, lambda tables: tables.restructured(vertices, edges, listed=None))

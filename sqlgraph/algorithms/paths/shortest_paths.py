@@ -6,7 +6,7 @@ The SQL engine relaxes the edges of a frontier, after Bellman, "On a routing pro
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -16,22 +16,27 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import arcs
+from sqlgraph.algorithms.hierarchies.closure_size import SizeLimit
+from sqlgraph.algorithms.paths.distances import Distances, distance_type
+from sqlgraph.algorithms.paths.in_arrays import BeyondDoubles, in_arrays
+from sqlgraph.algorithms.paths.search import Search
 from sqlgraph.algorithms.registry import BY_SOURCE, algorithm, start_rows
-from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions
-from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.sources import BYTES_A_SOURCE, Ids, Sources
+from sqlgraph.engines.sources import Ids
+from sqlgraph.engines.spark.saving import Described
 from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Frame, Query, step
-from sqlgraph.expressions.terms import Cast, value_sql
+from sqlgraph.expressions.terms import Cast, Value, value_sql
 from sqlgraph.graph import Graph, tables_of
-from sqlgraph.kernels import paths as kernel
+from sqlgraph.kernels.paths import HopCounting
 from sqlgraph.operators.summaries import Direction
 from sqlgraph.tables.validation import example_row
+from sqlgraph.tables.weights import Weight
 
 _MOST_ROUTED_SOURCES = 16  # A part holds a value for each vertex and source.
+_HOPS = {"hops": "coalesce(sum(size(path) - 1), 0)"}
 
 
 @algorithm(steps="paths", shape="rows")
@@ -48,8 +53,9 @@ def shortest_paths(
 ) -> DataFrame:
     """Find the distance from each source to each vertex that it reaches.
 
-    Of parallel edges the lightest counts, and self loops change nothing. The SQL engine takes one round
-    for each hop of the longest path. The local engine runs Dijkstra's method for each source.
+    Of parallel edges the lightest counts, and self loops change nothing. Integer and decimal weights are
+    added exactly. The search takes one round for each hop of the longest path. In the client, distances
+    alone come from Dijkstra's method, unless `max_hops` limits a search with weights.
 
     Args:
         g: The graph.
@@ -62,7 +68,7 @@ def shortest_paths(
         output: The name of the result column.
 
     Returns:
-        Rows of `id`, `source` and `distance`.
+        Rows of `id`, `source` and `distance`, which is a decimal if the weights are.
 
     Example:
         >>> g = sg.Graph.from_edges(pd.DataFrame({"src": [1, 2, 4], "dst": [2, 3, 1]}))
@@ -72,19 +78,29 @@ def shortest_paths(
     require_choice("direction", direction, get_args(Direction))
     require_count("max_hops", max_hops, 0, optional=True)
     require_flag("paths", paths)
-    kind = T.LongType() if weight is None else T.DoubleType()
-    columns = [*BY_SOURCE, (output, kind), *[("path", T.ArrayType(tables_of(g).id_type))] * paths]
-    run = start_rows(g, "shortest_paths", columns, weight, resumes=True)
+    lengths = None if weight is None else Weight(tables_of(g), weight, exact=True)
+    kind = None if lengths is None else lengths.type
+    columns = [
+        *BY_SOURCE,
+        (output, distance_type(kind)),
+        *[("path", T.ArrayType(tables_of(g).id_type))] * paths,
+    ]
+    run = start_rows(g, "shortest_paths", columns, lengths, resumes=True)
     starts, goals = run.sources(sources), None if targets is None else run.sources(targets, "target")
-    search = _Search(starts, goals, direction, max_hops, paths, is_weighted=weight is not None)
+    search = Search(starts, goals, direction, max_hops, paths, kind, g.options.max_pairs)
+    steps = partial(_relaxed, search)
     with run:
-        kernels = (search.in_arrays, search.in_blocks) if starts.count else ()
-        found = run.compute(search.relax, *kernels, reads_ids=paths)
-        path = {"path": "reverse(path)" if direction == "in" else "path"} if paths else {}
-        distance = f"distance * {value_sql(run.reader.weight_unit)}"
+        kernels = (partial(in_arrays, search), partial(_in_blocks, search)) if starts.count else ()
+        try:
+            found = run.compute(steps, *kernels, reads_ids=paths)
+        except BeyondDoubles:
+            found = run.compute(steps, reads_ids=paths)
+        distance: Value = Cast("distance", T.LongType()) if weight is None else "distance"
         if run.reader.weight_unit != 1:
+            distance = f"distance * {value_sql(run.reader.weight_unit)}"
             _require_finite(found.where(F.expr(distance) == math.inf))
-        return run.rows_result(run.selected(found, "id", "source", {"distance": Cast(distance, kind)}, path))
+        path = {"path": "reverse(path)" if direction == "in" else "path"} if paths else {}
+        return run.rows_result(run.selected(found, "id", "source", {"distance": distance}, path))
 
 
 def _require_finite(too_far: DataFrame) -> None:
@@ -94,82 +110,74 @@ def _require_finite(too_far: DataFrame) -> None:
         )
 
 
-@dataclass(frozen=True)
-class _Search:
-    sources: Sources
-    targets: Sources | None
-    direction: Direction
-    max_hops: int | None
-    paths: bool
-    is_weighted: bool
+def _relaxed(search: Search, engine: Engine, graph: HeldGraph) -> Query:
+    distances, sources = Distances(engine, graph, search.weight_type), graph.sources(search.sources)
+    ways = distances.lengths(arcs(graph, search.direction))
+    targets = None if search.targets is None else graph.sources(search.targets)
+    limit = _size_limit(search, engine, graph, ways, sources)
+    columns = ["id", "source", "fresh", *["path"] * search.paths]
+    metrics = _HOPS if search.paths and targets is None else {}
 
-    def relax(self, engine: Engine, graph: HeldGraph) -> Query:
-        first, ways = step("paths/start", sources=graph.sources(self.sources)), arcs(graph, self.direction)
-        program = [self.sources.described, self.direction, self.max_hops, self.paths]
-        program += [] if self.targets is None else [self.targets.described]
-        targets = None if self.targets is None else graph.sources(self.targets)
-        (reached,) = engine.resumed(program, "fresh") or [engine.keep(first, "fresh")]
-        name = "paths/relax_traced" if self.paths else "paths/relax"
-        while reached.marked_rows and engine.progress.steps != self.max_hops:
-            if self.targets is not None:
-                unsettled = step(
-                    "paths/unsettled", reached=reached, targets=targets, count=self.targets.count
-                )
-                if not engine.rows(unsettled)[0][0]:
-                    break
-            reached = engine.advance(
-                reached, step(name, arcs=ways, reached=reached, frontier=reached.marked), "fresh"
-            )
-            engine.report(reached.marked_rows, reached)
-        found = reached.select("id", "source", "distance", *["path"] * self.paths)
-        return found if targets is None else step("paths/arrived", reached=found, targets=targets)
-
-    def in_arrays(self, graph: LocalGraph, progress: Progress) -> DataFrame | None:
-        if not graph.has_room(self.sources.count * BYTES_A_SOURCE):
-            return None
-        direction, max_hops, found = self.direction, self.max_hops, []
-        matrix = graph.lengths(direction)
-        targets = None if self.targets is None else graph.sources(self.targets)
-        for source in graph.sources(self.sources):
-            if self.paths or (max_hops is not None and self.is_weighted):
-                search = kernel.Search(matrix, source, max_hops, targets)
-                distances = search.distances
-            else:
-                distances = kernel.distances(
-                    matrix, source, np.inf if max_hops is None else max_hops, targets
-                )
-            reached = (
-                np.flatnonzero(np.isfinite(distances))
-                if targets is None
-                else targets[np.isfinite(distances[targets])]
-            )
-            columns = {"id": reached, "source": np.full(len(reached), source), "distance": distances[reached]}
-            found.append(pa.table(columns | ({"path": search.paths(reached)} if self.paths else {})))
-        return graph.rows(pa.concat_tables(found), ["id", "source"], "path" if self.paths else None)
-
-    def in_blocks(self, engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
-        if self.is_weighted or self.paths or self.targets is not None:
-            return None
-        if (blocks := partitions.blocks(self.sources.count)) is None:
-            return self._routed(engine, partitions)
-        starts, found = blocks.sources(self.sources), []
-        for hops, fresh in enumerate(blocks.frontiers(starts, self.direction)):
-            ids, which = np.nonzero(fresh)
-            found.append(pa.table({"id": ids, "source": starts[which], "distance": np.full(len(ids), hops)}))
-            if hops:
-                engine.report(len(ids))
-            if hops == self.max_hops:
+    first = distances.first(step("paths/start", sources=sources), columns)
+    described = Described(search.described, (), {"distance": distances.type}, distances.are_decimals)
+    (reached,) = engine.resumed(described, "fresh") or [engine.keep(first, "fresh")]
+    name = "paths/relax_traced" if search.paths else "paths/relax"
+    while reached.marked_rows and engine.progress.steps != search.max_hops:
+        if search.targets is not None:
+            unsettled = step("paths/unsettled", reached=reached, targets=targets, count=search.targets.count)
+            if not engine.rows(unsettled)[0][0]:
                 break
-        return Frame(blocks.rows(pa.concat_tables(found), ["id", "source"]))
+        if limit is not None:
+            limit.check_growth(reached.rows, reached)
+        further = distances.held(step(name, arcs=ways, reached=reached, frontier=reached.marked), columns)
+        reached = engine.advance(reached, further, "fresh", metrics)
+        search.require_short_paths(reached.metrics.get("hops", 0))
+        engine.report(reached.marked_rows, reached)
+    found = reached if targets is None else step("paths/arrived", reached=reached, targets=targets)
+    if search.paths and targets is not None:
+        search.require_short_paths(engine.rows(found.totals(_HOPS))[0][0])
+    return found.select("id", "source", {"distance": distances.result(found)}, *["path"] * search.paths)
 
-    def _routed(self, engine: Engine, partitions: Partitions) -> Query | None:
-        count = self.sources.count
-        if count > _MOST_ROUTED_SOURCES:
-            return None
-        if (run := partitions.routed(self.direction, kernel.HopCounting(count), self.sources)) is None:
-            return None
-        while run.totals.any() and engine.progress.steps != self.max_hops:
-            run.step(kernel.HopCounting(count, engine.progress.steps + 1))
-            engine.report(int(run.totals.sum()))
-        found = run.rows(f"source {self.sources.id_type.simpleString()}, distance int")
-        return Frame(found).select("id", "source", "distance")
+
+def _size_limit(
+    search: Search, engine: Engine, graph: HeldGraph, ways: Query, sources: Query
+) -> SizeLimit | None:
+    """None if the rows cannot pass the limit. Those of one source are no more than the vertices."""
+    count = search.sources.count
+    if count == 1 or count * graph.edges.rows <= search.max_pairs:
+        return None
+    limit = SizeLimit(engine, ways, engine.keep(graph.ids()), count, search.max_pairs)
+    if search.targets is None:
+        limit.check_depths(graph.edges, sources, search.direction, search.max_hops)
+    return limit
+
+
+def _in_blocks(search: Search, engine: Engine, graph: HeldGraph, partitions: Partitions) -> Query | None:
+    if search.weight_type is not None or search.paths or search.targets is not None:
+        return None
+    if (blocks := partitions.blocks(search.sources.count)) is None:
+        return _routed(search, engine, partitions)
+    starts, found, pairs = blocks.sources(search.sources), [], 0
+    for hops, fresh in enumerate(blocks.frontiers(starts, search.direction)):
+        ids, which = np.nonzero(fresh)
+        found.append(pa.table({"id": ids, "source": starts[which], "distance": np.full(len(ids), hops)}))
+        if hops:
+            search.require_few_rows("has at least", pairs := pairs + len(ids))
+            engine.report(len(ids))
+        if hops == search.max_hops:
+            break
+    return Frame(blocks.rows(pa.concat_tables(found), ["id", "source"]))
+
+
+def _routed(search: Search, engine: Engine, partitions: Partitions) -> Query | None:
+    count, pairs = search.sources.count, 0
+    if count > _MOST_ROUTED_SOURCES:
+        return None
+    if (run := partitions.routed(search.direction, HopCounting(count), search.sources)) is None:
+        return None
+    while run.totals.any() and engine.progress.steps != search.max_hops:
+        run.step(HopCounting(count, engine.progress.steps + 1))
+        search.require_few_rows("has at least", pairs := pairs + int(run.totals.sum()))
+        engine.report(int(run.totals.sum()))
+    found = run.rows(f"source {search.sources.id_type.simpleString()}, distance int")
+    return Frame(found).select("id", "source", "distance")

@@ -44,6 +44,11 @@ class Options:
 
     None means a quarter of the machine's memory, not counting the heap of a Spark driver that runs there.
     """
+    local_max_spill_bytes: int | None = None
+    """The most that the embedded engine may spill to the client's disk. Beyond it, the run moves to Spark.
+
+    None means 4 GiB, or a quarter of the temporary folder's free space if that is less.
+    """
     checkpoint: CheckpointKind = "auto"
     """Where loops in Spark keep their state.
 
@@ -79,6 +84,7 @@ class Options:
         require_choice("checkpoint", self.checkpoint, get_args(CheckpointKind))
         require_count("local_max_edges", self.local_max_edges, 0)
         require_count("local_max_bytes", self.local_max_bytes, 0, optional=True)
+        require_count("local_max_spill_bytes", self.local_max_spill_bytes, 0, optional=True)
         require_count("checkpoint_every", self.checkpoint_every, 1, optional=True)
         require_count("partitions", self.partitions, 1, optional=True)
         require_count("broadcast_max_bytes", self.broadcast_max_bytes, 0)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import shutil
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -246,3 +247,21 @@ def test_duckdb_reaches_no_file_but_can_spill(database, tmp_path):
             database.rows(statement)
     database.rows("CREATE TABLE large AS SELECT hash(range) AS n FROM range(12_000_000)")
     assert database.rows("SELECT count(*) > 0 FROM duckdb_temporary_files()") == [(True,)]
+
+
+@pytest.mark.spark_free
+def test_spill_has_a_limit_that_the_reason_names():
+    database = Database(48 << 20, spill=1 << 20)
+    with pytest.raises(Untranslatable, match="more than 1,048,576 bytes, which is local_max_spill_bytes"):
+        database.rows("CREATE TABLE large AS SELECT hash(range) AS n FROM range(12_000_000)")
+    database.close()
+
+
+@pytest.mark.spark_free
+def test_by_default_spill_leaves_most_of_the_free_disk(monkeypatch):
+    usage = shutil.disk_usage(".")._replace(free=4 << 20)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    database = Database(48 << 20)
+    with pytest.raises(Untranslatable, match="more than 1,048,576 bytes"):
+        database.rows("CREATE TABLE large AS SELECT hash(range) AS n FROM range(12_000_000)")
+    database.close()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
@@ -21,6 +22,8 @@ _CONFINED = {
     "python_enable_replacements": False,
     "preserve_insertion_order": False,
 }
+_USUAL_SPILL_BYTES = 4 << 30
+_SPILL_LIMIT = "max_temp_directory_size"
 _ROWS_IN_A_BATCH = 1 << 16
 _LONGEST_REASON = 200
 _MOST_PARSED = 256
@@ -33,20 +36,25 @@ Answer = TypeVar("Answer")
 class Database:
     """Whatever fails in DuckDB raises `Untranslatable`, so that Spark has the last word."""
 
-    def __init__(self, memory: int) -> None:
+    def __init__(self, memory: int, spill: int | None = None) -> None:
+        """It may take so many bytes of memory, and of disk."""
         import duckdb
 
         self.threads = machine.cores()
         self._error: type[Exception] = duckdb.Error
         with ExitStack() as resources, self._giving_way():
-            spill = str(resources.enter_context(scratch_folder("spill")))
-            limits = {"memory_limit": f"{memory}B", "threads": self.threads, "temp_directory": spill}
+            folder = str(resources.enter_context(scratch_folder("spill")))
+            self._spill = (
+                min(_USUAL_SPILL_BYTES, shutil.disk_usage(folder).free // 4) if spill is None else spill
+            )
+            limits = {"memory_limit": f"{memory}B", "threads": self.threads, "temp_directory": folder}
             config: dict[str, Any] = _CONFINED | limits
             self._connection = duckdb.connect(config=config)
             resources.callback(self._connection.close)
             self._worker = resources.enter_context(ThreadPoolExecutor(1, "sqlgraph-duckdb"))
             resources.callback(self._connection.interrupt)
             set_up(self._connection)
+            self._connection.execute(f"SET {_SPILL_LIMIT} = '{self._spill}B'")
             self._connection.execute("SET enable_progress_bar = false; SET enable_external_access = false")
             # A loop repeats its statements, and on a small graph parsing is a quarter of a step.
             self._parsed = lru_cache(_MOST_PARSED)(self._connection.extract_statements)
@@ -102,5 +110,9 @@ class Database:
         try:
             yield
         except (self._error, pa.ArrowException, OSError, RuntimeError) as error:
+            if _SPILL_LIMIT in str(error):
+                raise Untranslatable(
+                    f"it would spill more than {self._spill:,} bytes, which is local_max_spill_bytes"
+                ) from error
             reason = str(error).partition("\n")[0][:_LONGEST_REASON]
             raise Untranslatable(f"DuckDB stopped with {reason!r}") from error

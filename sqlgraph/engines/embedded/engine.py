@@ -62,7 +62,7 @@ class EmbeddedEngine(Engine):
         self._most_rows = self._most_elements = 0
 
     def __enter__(self) -> EmbeddedEngine:
-        self.database = Database(self._budget)
+        self.database = Database(self._budget, self._work.options.local_max_spill_bytes)
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -14,8 +14,7 @@ CREATE OR REPLACE PROPERTY GRAPH bank
       SOURCE KEY (src) REFERENCES accounts (id)
       DESTINATION KEY (dst) REFERENCES accounts (id)
       LABEL pays PROPERTIES (amount, day)
-  )
-  OPTIONS (DROP DANGLING EDGES);
+  );
 
 GRAPH bank
 

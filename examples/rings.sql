@@ -11,8 +11,7 @@ CREATE OR REPLACE PROPERTY GRAPH bank
       SOURCE KEY (src) REFERENCES accounts (id)
       DESTINATION KEY (dst) REFERENCES accounts (id)
       LABEL pays PROPERTIES (amount, day)
-  )
-  OPTIONS (DROP DANGLING EDGES);
+  );
 
 SELECT owner, route, amounts[0] AS sent, element_at(amounts, -1) AS returned
 FROM GRAPH_TABLE (

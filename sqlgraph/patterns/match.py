@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pyspark.sql import DataFrame
 
-from sqlgraph.errors import DataWarning, SqlGraphError, warn
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.clauses.items import items_of, passing
 from sqlgraph.patterns.clauses.projected import Projected
@@ -66,10 +66,6 @@ class GraphQuery:
     def starts_jobs(self) -> bool:
         return self._context.starts_jobs
 
-    @property
-    def warnings(self) -> list[str]:
-        return list(self._context.warnings.values())
-
     def find_the_mistake(self) -> None:
         find_the_mistake(self._scope)
 
@@ -118,8 +114,6 @@ def matched(
     checked = GraphQuery(replace(host, is_rehearsal=True), graph, clauses, keeps_variables)
     if host.is_rehearsal:
         return checked
-    for message in checked.warnings:
-        warn(message, DataWarning)
     for check in graph.checks:
         check()
     if not checked.starts_jobs:

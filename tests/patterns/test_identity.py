@@ -50,14 +50,12 @@ def test_a_cast_still_sees_only_the_properties(people):
     assert found.collect() == [("Cy",)]
 
 
-def test_an_inner_graph_table_that_hides_variables_warns(people):
+def test_an_inner_graph_table_that_hides_variables_is_refused(people):
     text = "SELECT * FROM GRAPH_TABLE (g MATCH (a)->(b) WHERE NOT EXISTS {} COLUMNS (a.id, b.id))"
-    with pytest.warns(sg.DataWarning, match=r"its own 'a', 'b'.*EXISTS \{ pattern \}") as warned:
-        assert (
-            sg.sql(text.format("(SELECT 1 FROM GRAPH_TABLE (g MATCH (b)->(a) COLUMNS (1 AS one)))")).count()
-            == 0
-        )
-    assert [each.category for each in warned].count(sg.DataWarning) == 1
+    with pytest.raises(sg.SqlGraphError, match=r"its own 'a', 'b'.*EXISTS \{ pattern \}"):
+        sg.sql(text.format("(SELECT 1 FROM GRAPH_TABLE (g MATCH (b)->(a) COLUMNS (1 AS one)))"))
+    with pytest.raises(sg.SqlGraphError, match=r"its own 'a'.*EXISTS \{ pattern \}"):
+        sg.sql("GRAPH g MATCH (a) RETURN (SELECT count(*) FROM GRAPH_TABLE (g MATCH (A)->())) AS degree")
     for inner in ("{ (b)->(a) }", "(SELECT 1 FROM GRAPH_TABLE (g MATCH (x {id: b.id})->(y {id: a.id})))"):
         assert rows(sg.sql(text.format(inner))) == bag([(1, 2), (2, 3), (1, 3)])
 

@@ -157,3 +157,10 @@ OUTER = "SELECT * FROM people AS p WHERE EXISTS (SELECT 1 FROM GRAPH_TABLE (g MA
 def test_bad_queries(text, message):
     with pytest.raises(sg.SqlGraphError, match=f"(?=Line 1, ).*{message}"):
         sg.sql(text)
+
+
+def test_an_alias_needs_no_as(people):
+    sg.sql("""CREATE OR REPLACE PROPERTY GRAPH g VERTEX TABLES (people person PROPERTIES (upper(name) shout))
+        EDGE TABLES ((TABLE knows) k SOURCE KEY (a) REFERENCES person DESTINATION KEY (b) REFERENCES person)""")
+    found = sg.sql("GRAPH g MATCH (a:person)-[:k]->() WITH a.shout who RETURN who, count(*) n")
+    assert (found.columns, found.collect()) == (["who", "n"], [("ANN", 3)])

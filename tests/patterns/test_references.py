@@ -1,7 +1,5 @@
 """Which rows are edges, and where they end."""
 
-import warnings
-
 import pytest
 
 import sqlgraph as sg
@@ -20,22 +18,25 @@ def pairs():
     return rows(sg.sql("GRAPH g MATCH (a)->(b) RETURN a.id, b.id"))
 
 
+@pytest.mark.filterwarnings("error::sqlgraph.DataWarning")
 @pytest.mark.parametrize(
-    ("options", "ids", "warned"),
+    ("options", "ids"),
     [
-        ("", [1, 2, 3], 1),
-        ("OPTIONS (KEEP DANGLING EDGES)", [1, 2, 3], 0),
-        ("OPTIONS (DROP DANGLING EDGES)", [1, 2], 0),
+        ("", [1, 2]),
+        ("OPTIONS (TRUSTED MODE)", [1, 2]),
+        ("OPTIONS (KEEP DANGLING EDGES)", [1, 2, 3]),
     ],
 )
-def test_dangling_edges(options, ids, warned):
+def test_dangling_edges(options, ids):
     sg.sql(FEWER.format(options))
-    with warnings.catch_warnings(record=True) as found:
-        warnings.simplefilter("always")
-        for text in ("GRAPH g MATCH (a) RETURN a.id", "SELECT id.key FROM degrees(g)"):
-            assert rows(sg.sql(text)) == bag((id,) for id in ids)
-    messages = [str(each.message) for each in found if each.category is sg.DataWarning]
-    assert ["2 of 'knows' by 'b', such as '3'" in message for message in messages] == [True] * warned
+    for text in ("GRAPH g MATCH (a) RETURN a.id", "SELECT id.key FROM connected_components(g)"):
+        assert rows(sg.sql(text)) == bag((id,) for id in ids)
+
+
+@pytest.mark.engines("sql", "embedded")
+def test_no_path_goes_through_a_hidden_row():
+    sg.sql(FEWER.format("").replace("id < 3", "id <> 2"))
+    assert rows(sg.sql("GRAPH g MATCH p = ()->{1,2}() RETURN vertices(p).key")) == bag([([1, 3],)])
 
 
 @pytest.mark.parametrize("options", ["", "OPTIONS (TRUSTED MODE)"])
@@ -64,9 +65,9 @@ def test_references_to_other_unique_columns():
     users = [(1, None), (2, "b@x"), (3, None)]
     declare(users, ["b@x", None])
     assert pairs() == bag([(1, 2)])
-    declare(users, ["b@x", "c@x"], "OPTIONS (DROP DANGLING EDGES)")
+    declare(users, ["b@x", "c@x"])
     assert pairs() == bag([(1, 2)])
-    for options in ("", "OPTIONS (TRUSTED MODE)"):
+    for options in ("OPTIONS (KEEP DANGLING EDGES)", "OPTIONS (KEEP DANGLING EDGES, TRUSTED MODE)"):
         declare(users, ["b@x", "c@x"], options)
         with pytest.raises(Exception, match=r"has no key.*DROP DANGLING EDGES.*c@x"):
             pairs()

@@ -58,3 +58,18 @@ def test_bad_queries(text, message):
     source = Source(text)
     with pytest.raises(sg.SqlGraphError, match=f"(?=Line 1, ).*{message}"):
         parse_graph_query(source, range(len(source.tokens)))
+
+
+ALIASED = """count(*)|a.id|a|1|1.|1.5|'x'|NULL|[1]|a.id IS NULL|a IS NOT LABELED x|a:x|a IS SOURCE OF e|:n|a.id + b
+    |CASE WHEN end.id > 1 THEN 1 END|a.t + INTERVAL 2 DAYS|INTERVAL '1-2' YEAR TO MONTH|a.s COLLATE UTF8_LCASE
+    |a.id::int|a.ids::array<int>|a.t::interval day|rank() OVER w|first(a.id) IGNORE NULLS|a.id < b|1.e5|DATE '2020'
+    |a.id IS NOT DISTINCT FROM b|a.id DIV b|over|NOT a"""
+
+
+@pytest.mark.parametrize("alias", [None, "n", "`a b`", "day", "end"])
+@pytest.mark.parametrize("clause", ["RETURN {}, 1", "COLUMNS ({})", "WITH {}, 1 RETURN 1"])
+def test_an_alias_needs_no_as(clause, alias):
+    for value in map(str.strip, ALIASED.split("|")):
+        source = Source("(a) " + clause.format(f"{value} {alias or ''}"))
+        item = parse_match(source)[1].items[0]
+        assert (source.written(item.value), item.alias) == (value, alias and alias.strip("`"))

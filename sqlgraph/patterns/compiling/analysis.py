@@ -61,11 +61,7 @@ def _explained(scope: Scope, value: Sql, error: Exception) -> SqlGraphError:
     source, span, name = scope.context.source, value.span or range(0), unresolved_name(str(error))
     if name is not None and not any(opens_query(source, at) for at in span):
         return scope.no_variable(name)
-    ends_in_a_name = len(span) > 1 and source.is_name(span[-1]) and source.follows_a_value(span[-1])
-    hint = " If the last word is a name for it, put AS before that." * (
-        ends_in_a_name and "SYNTAX" in str(error)
-    )
-    return SqlGraphError(without_working_names(summary(error), scope.context.stem) + hint)
+    return SqlGraphError(without_working_names(summary(error), scope.context.stem))
 
 
 def is_refused(scope: Scope, value: Sql) -> bool:

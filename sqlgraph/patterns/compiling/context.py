@@ -60,7 +60,6 @@ class Context:
         self.stem, self._numbers = working_stem(host.source), itertools.count(1)
         self.engines: list[Callable[[], str]] = []
         """What EXPLAIN says of each search."""
-        self.warnings: dict[int, str] = {}
         self.starts_jobs = False
 
     @cached_property

@@ -174,13 +174,13 @@ class Scan:
         (parser := QueryParser(self._source)).graph_query(call)
         inner = set(map(context.graph.folded, parser.patterns.variables))
         if hidden := sorted(inner & self.scope.variables.keys()):
-            problem = (
-                f"This GRAPH_TABLE has its own {listing(hidden)}, and shares none with the pattern. "
-                "To test the same elements, write EXISTS { pattern }."
+            raise self._source.error(
+                call.start,
+                f"This GRAPH_TABLE would have its own {listing(hidden)}, unrelated to the pattern's. To test "
+                "the same elements, write EXISTS { pattern }. For other elements, use other names.",
             )
-            context.warnings[call.start] = str(self._source.error(call.start, problem))
         for at in call:
-            if (variable := self._names.variable(at)) and variable.key not in (*inner, *self.scope.unknown):
+            if (variable := self._names.variable(at)) and variable.key not in self.scope.unknown:
                 self._reads |= variable.whole(Form.SHOWN).reads
 
     def _bracket(self, cursor: Cursor) -> Sql | None:

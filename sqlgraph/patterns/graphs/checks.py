@@ -7,18 +7,17 @@ from contextlib import suppress
 
 from pyspark.sql import DataFrame
 
-from sqlgraph.errors import DataWarning, SqlGraphError, listing, shown, warn
-from sqlgraph.patterns.graphs.reading import DeclaredTable, Reading
+from sqlgraph.errors import SqlGraphError, shown
+from sqlgraph.patterns.graphs.reading import DeclaredTable, End, Reading
 from sqlgraph.spark.failures import SPARK_ERRORS, explained
 from sqlgraph.spark.names import quote
-from sqlgraph.tables.validation import require_unique
+from sqlgraph.tables.validation import example_row, require_unique
 
 
 class Checks:
     """They run again only once a table is seen to have changed."""
 
-    def __init__(self, warns: bool) -> None:
-        self._warns = warns
+    def __init__(self) -> None:
         self._passed: dict[str, Hashable] = {}
 
     def run(self, reading: Reading) -> None:
@@ -29,40 +28,16 @@ class Checks:
                 if self._passed.get(alias) != states[alias]:
                     _require_keys(reading, table)
         changed = {alias for alias, state in states.items() if self._passed.get(alias) != state}
-        dangling = [] if reading.drops_dangling else self._dangling(reading, changed)
+        for table, end in ((table, end) for table in reading.tables.values() for end in table.ends):
+            if changed & {table.alias, end.table} and not (reading.drops_dangling or reading.is_by_key(end)):
+                _require_a_row(reading, table, end)
         self._passed = states
-        if dangling:
-            warn(
-                f"Some edges reference no row: {'; '.join(dangling)}. They are kept, and end at vertices "
-                "that have only a key. Declare the graph with OPTIONS (DROP DANGLING EDGES) to leave them "
-                "out, or with OPTIONS (KEEP DANGLING EDGES) to keep them without this warning.",
-                DataWarning,
-            )
 
-    def _dangling(self, reading: Reading, changed: set[str]) -> list[str]:
-        ends = [
-            (table, end)
-            for table in reading.tables.values()
-            for end in table.ends
-            if changed & {table.alias, end.table} and (self._warns or not reading.is_by_key(end))
-        ]
-        if not ends:
-            return []
-        first, *others = (
-            reading.dangling(*pair).totals(
-                {"n": str(n), "edges": "count(*)", "example": "min(string(reference))"}
-            )
-            for n, pair in enumerate(ends)
-        )
-        with explained("Could not read the graph"):
-            counts = sorted(reading.frames.of(first.union(*others).where("edges > 0")).collect())
-        found = []
-        for n, edges, example in counts:
-            table, end = ends[n]
-            if not reading.is_by_key(end):
-                raise SqlGraphError(f"{reading.without_a_key(table, end)}{shown(example)}.")
-            found.append(f"{edges:,} of {table.alias!r} by {listing(end.columns)}, such as {shown(example)}")
-        return found
+
+def _require_a_row(reading: Reading, table: DeclaredTable, end: End) -> None:
+    with explained("Could not read the graph"):
+        for (reference,) in example_row(reading.frames.of(reading.dangling(table, end))):
+            raise SqlGraphError(f"{reading.without_a_key(table, end)}{shown(reference)}.")
 
 
 def _state(df: DataFrame) -> Hashable:

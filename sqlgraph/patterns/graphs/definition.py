@@ -32,7 +32,7 @@ class Definition:
 
     def __init__(self, spark: SparkSession, source: Source, clause: GraphClause, find: Finder):
         self._spark, self._source, self._clause = spark, source, clause
-        self._checks = Checks(warns=clause.dangling is None)
+        self._checks = Checks()
         self.tables: dict[str, DeclaredTable] = {}
         for table in (*clause.vertices, *clause.edges):
             with source.placed(table.table.start):
@@ -44,7 +44,7 @@ class Definition:
             self.current()
 
     def current(self) -> PropertyGraph:
-        reading = Reading(self._spark, self.tables, self._clause.dangling == "DROP")
+        reading = Reading(self._spark, self.tables, not self._clause.keeps_dangling)
         own = [partial(self._checks.run, reading)] if self._clause.validate else []
         return reading.graph(own)
 
@@ -54,10 +54,10 @@ class Definition:
             kind: ",\n    ".join(_table_text(t) for t in self.tables.values() if bool(t.ends) == has_ends)
             for kind, has_ends in (("VERTEX", False), ("EDGE", True))
         }
-        options = [f"{self._clause.dangling} DANGLING EDGES"] * bool(self._clause.dangling)
+        options = [f"{'KEEP' if self._clause.keeps_dangling else 'DROP'} DANGLING EDGES"]
         options += ["TRUSTED MODE"] * (not self._clause.validate)
         lines = [f"  {kind} TABLES (\n    {tables}\n  )" for kind, tables in lists.items() if tables]
-        return "\n".join(lines + [f"  OPTIONS ({', '.join(options)})"] * bool(options))
+        return "\n".join([*lines, f"  OPTIONS ({', '.join(options)})"])
 
     def require_lasting(self) -> None:
         """That it means the same in any other SparkSession."""

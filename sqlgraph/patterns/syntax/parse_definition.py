@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, cast
 
 from sqlgraph.expressions.cursor import Cursor
+from sqlgraph.patterns.syntax.aliases import parse_output
 from sqlgraph.patterns.syntax.tree import Output
 
-Dangling = Literal["DROP", "KEEP"]
-
 _OPTIONS = ("DROP DANGLING EDGES", "KEEP DANGLING EDGES", "TRUSTED MODE", "ENFORCED MODE")
+_AFTER_AN_ALIAS = ("KEY", "SOURCE", "DESTINATION", "LABEL", "DEFAULT LABEL", "PROPERTIES", "NO PROPERTIES")
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ class GraphClause:
     vertices: tuple[TableClause, ...]
     edges: tuple[TableClause, ...]
     validate: bool
-    dangling: Dangling | None
-    """None keeps such edges, with a warning."""
+    keeps_dangling: bool
 
 
 def parse_definition(cursor: Cursor) -> GraphClause:
@@ -56,8 +54,7 @@ def parse_definition(cursor: Cursor) -> GraphClause:
     edges = tuple(_table(item, has_ends=True) for item in cursor.items()) if has_edges else ()
     options = _options(cursor) if cursor.take("OPTIONS") else {}
     cursor.finish()
-    dangling = cast(Dangling | None, options.get("DANGLING EDGES"))
-    return GraphClause(vertices, edges, options.get("MODE") != "TRUSTED", dangling)
+    return GraphClause(vertices, edges, options.get("MODE") != "TRUSTED", options.get("DANGLING EDGES") == "KEEP")
 
 
 def _options(cursor: Cursor) -> dict[str, str]:
@@ -83,7 +80,7 @@ def _table(cursor: Cursor, has_ends: bool) -> TableClause:
         while alias is None or cursor.take("."):
             alias = cursor.name("a table")
     table = range(start, cursor.at)
-    if cursor.take("AS"):
+    if cursor.take("AS") or (cursor.is_at_name and not cursor.sees(*_AFTER_AN_ALIAS)):
         alias = cursor.name("an alias")
     elif alias is None:
         raise cursor.error("Expected AS, and a name for this table.")
@@ -117,4 +114,4 @@ def _label(cursor: Cursor, name: str) -> LabelClause:
         return LabelClause(name)
     if cursor.take("ARE ALL COLUMNS", "ALL COLUMNS"):
         return LabelClause(name, None, cursor.names("a column") if cursor.take("EXCEPT") else ())
-    return LabelClause(name, tuple(Output(*item.aliased()) for item in cursor.items()))
+    return LabelClause(name, tuple(map(parse_output, cursor.items())))

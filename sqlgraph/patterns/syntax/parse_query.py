@@ -8,6 +8,7 @@ from dataclasses import replace
 from sqlgraph.expressions.cursor import Cursor
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.patterns.syntax import cypher
+from sqlgraph.patterns.syntax.aliases import parse_output
 from sqlgraph.patterns.syntax.own_names import opens_pattern, starts_exists, working_stem
 from sqlgraph.patterns.syntax.parse_pattern import PatternParser, count
 from sqlgraph.patterns.syntax.tree import (
@@ -19,7 +20,6 @@ from sqlgraph.patterns.syntax.tree import (
     Let,
     Match,
     OneRowPer,
-    Output,
     Page,
     Return,
     SortKey,
@@ -178,7 +178,7 @@ class QueryParser:
             cursor.refuse(_REFUSED)
             at = cursor.at
             if cursor.take("COLUMNS"):
-                return [*found, Return(at, tuple(Output(*item.aliased()) for item in cursor.items()))]
+                return [*found, Return(at, tuple(map(parse_output, cursor.items())))]
             if cursor.take("RETURN"):
                 return [*found, self._return(cursor, at)]
             if not cursor.sees(*_STARTS):
@@ -233,7 +233,7 @@ class QueryParser:
 
     def _return(self, cursor: Cursor, at: int) -> Return:
         is_distinct = cursor.take_quantifier()
-        items = [Output(*Cursor(self._source, span).aliased()) for span in self._list(cursor)]
+        items = [parse_output(Cursor(self._source, span)) for span in self._list(cursor)]
         keys = None
         if cursor.take("GROUP BY ALL"):
             is_distinct = True  # Aggregates group by the other items anyway, and without any it is this.

@@ -10,15 +10,22 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
+from sqlgraph.engines.embedded.engine import EmbeddedEngine
 from sqlgraph.engines.embedded.translator import Translator, Typed
 from sqlgraph.engines.interface import Engine, Kept
 from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.repeating import repeated_after_a_loss
 from sqlgraph.engines.spark.engine import SparkEngine, within_cap
 from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.expressions.queries import Query
 from sqlgraph.options import Options
+from sqlgraph.spark import settings
+from sqlgraph.storage.stored import WorkingDataLost
 from sqlgraph.storage.workspace import Workspace
+
+Steps = Callable[[Engine, Sequence[Kept], Sequence[Kept]], Query]
+"""They are given the edges and the other tables, each computed once."""
 
 
 def capped(df: DataFrame, rows: int, problem: str) -> DataFrame:
@@ -36,19 +43,35 @@ class TableJob:
     others: Sequence[DataFrame]
     expressions: Callable[[], Sequence[Typed]]
     id_type: T.DataType
+    _may_repeat = False
 
     def foreseen(self) -> str:
         return foreseen(self.options, self._obstacle)
 
-    def result(self, steps: Callable[[Engine, Sequence[Kept], Sequence[Kept]], Query]) -> DataFrame:
-        """`steps` is given the edges and the other tables, each computed once."""
+    @repeated_after_a_loss
+    def result(self, steps: Steps) -> DataFrame:
+        try:
+            return self._computed(steps)
+        except WorkingDataLost as loss:
+            loss.is_worth_repeating = self._may_repeat
+            raise
+
+    def _computed(self, steps: Steps) -> DataFrame:
         with (
             Workspace(self.spark, self.options, self.name) as work,
             Progress(self.options, self.name, self.total) as progress,
         ):
+            self._may_repeat = self.options.engine != "sql" and not work.is_reliable
             edges, others = (
                 [SparkKept(work.checkpoint(df)) for df in some] for some in (self.edges, self.others)
             )
+
+            def in_the_client(engine: EmbeddedEngine) -> Query:
+                # The result may be far larger than the edges, and the driver holds several copies of it.
+                most = settings.max_result_bytes(self.spark) / 4
+                engine.limit_result(most, "a quarter of spark.driver.maxResultSize")
+                return steps(engine, edges, others)
+
             if self.options.engine != "sql":
                 rows, size = (
                     sum(kept.rows for kept in edges),
@@ -57,12 +80,10 @@ class TableJob:
                 reason = exceeded_limit(work, rows, size) or self._obstacle()
                 log_choice(work, "sql" if reason else "embedded", reason or f"it reads {rows:,} edges")
                 if reason is None:
-                    found = embedded_result(
-                        work, progress, self._translator, lambda engine: steps(engine, edges, others)
-                    )
+                    found = embedded_result(work, progress, self._translator, in_the_client)
                     if found is not None:
                         return work.client_result(found)
-            engine = SparkEngine(work, progress)
+            self._may_repeat, engine = False, SparkEngine(work, progress)
             return work.result(engine.frame(steps(engine, edges, others)))
 
     @cached_property

@@ -80,14 +80,16 @@ class Database:
         bits = min(max((rows // 4).bit_length(), _ARRAY_BITS[0]), _ARRAY_BITS[-1])
         self.rows(f"SET perfect_ht_threshold = {bits}")
 
-    def table(self, query: str, most_bytes: int) -> pa.Table:
+    def table(self, query: str, most_bytes: float, limit: str) -> pa.Table:
+        """`limit` names what `most_bytes` comes from."""
+
         def fetch() -> pa.Table:
             reader: Any = self._connection.sql(query).to_arrow_reader(_ROWS_IN_A_BATCH)
             batches, size = [], 0
             for batch in reader:
                 batches.append(batch)
                 if (size := size + batch.nbytes) > most_bytes:
-                    raise Untranslatable("its result is more than local_max_bytes")
+                    raise Untranslatable(f"its result is more than {limit}")
             return pa.Table.from_batches(batches, reader.schema)
 
         return self._interruptible(fetch)

@@ -56,6 +56,7 @@ class EmbeddedEngine(Engine):
         super().__init__(progress)
         self._work, self._translator, self._frames = work, translator, Frames(work.spark)
         self._budget = memory_budget(work)
+        self._largest_result: tuple[float, str] = self._budget // 2, "local_max_bytes"  # Uploading copies it.
         self._names: set[str] = set()
         self._own: set[Kept] = set()
         self._fetched: dict[int, _Fetched] = {}
@@ -67,6 +68,10 @@ class EmbeddedEngine(Engine):
 
     def __exit__(self, *exception: object) -> None:
         self.database.close()
+
+    def limit_result(self, most_bytes: float, limit: str) -> None:
+        """Give way if the result is larger. `limit` names the reason."""
+        self._largest_result = min(self._largest_result, (most_bytes, limit))
 
     def load(self, rows: pa.Table, schema: T.StructType) -> EmbeddedKept:
         table = Table(self._new_name(), schema)
@@ -147,8 +152,7 @@ class EmbeddedEngine(Engine):
 
     def result(self, query: Query) -> DataFrame:
         translated = self._ready(query)
-        # Uploading makes a copy.
-        rows, schema = self.database.table(translated.sql, self._budget // 2), translated.schema
+        rows, schema = self.database.table(translated.sql, *self._largest_result), translated.schema
         columns = [
             from_duckdb(values, field.dataType) for values, field in zip(rows.columns, schema, strict=True)
         ]

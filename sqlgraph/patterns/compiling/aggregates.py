@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from pyspark.sql import types as T
-
 from sqlgraph.errors import SqlGraphError
+from sqlgraph.patterns.compiling import totals
 from sqlgraph.patterns.compiling.analysis import type_of
 from sqlgraph.patterns.compiling.names import Names
 from sqlgraph.patterns.compiling.scope import Scope
+from sqlgraph.patterns.compiling.shape import Repeat
 from sqlgraph.patterns.compiling.sql import Sql, composed
-from sqlgraph.patterns.graphs.model import text_sql
 from sqlgraph.spark.names import name_sql
-from sqlgraph.values.sql_text import cast
 
 _OF_AN_ARRAY = {
     "COUNT": ("bigint(coalesce(array_size(", "), 0))"),
@@ -26,7 +24,6 @@ _OF_AN_ARRAY = {
 _JOINING = ("LISTAGG", "STRING_AGG")
 _COLLECTING = ("ARRAY_AGG", "COLLECT_LIST", "COLLECT_SET")
 _ARRAYS_OF_A_PATH = ("NODES", "EDGES")
-_TOO_LARGE = text_sql("A product along a path does not fit in a bigint. Cast its values to double.")
 NAMES = (*_OF_AN_ARRAY, *_JOINING, "SUM", "AVG", "PRODUCT")
 
 
@@ -81,11 +78,12 @@ def along_a_path(
         return composed(_OF_AN_ARRAY[function][0], values, _OF_AN_ARRAY[function][1])
     if function in _JOINING:
         whole = composed("array_join(CAST(", values, " AS ARRAY<STRING>), ", *extra or [Sql(["''"])], ")")
+    elif function == "PRODUCT":
+        most = along.most if isinstance(along, Repeat) else None
+        whole = totals.product(scope.context, values, type_of(each, value), most)
     else:
         kind = type_of(each, replace(composed("sum(", value, ")"), span=value.span))
-        whole = _folded(scope, values, kind, function == "PRODUCT")
-    if function == "AVG":
-        return composed("try_divide(", whole, ", size(", values, "))")
+        whole = (totals.average if function == "AVG" else totals.total)(scope.context, values, kind)
     return composed("if(size(", values, ") = 0, NULL, ", whole, ")")
 
 
@@ -100,20 +98,4 @@ def _values(scope: Scope, along: Hashable, value: Sql) -> Sql:
         value = composed(f"transform(array({array}[{at}]), {array} -> ", value, ")[0]")
     return composed(
         f"filter(transform({arrays[0]}, ({step}, {at}) -> ", value, f"), {item} -> {item} IS NOT NULL)"
-    )
-
-
-def _folded(scope: Scope, values: Sql, kind: T.DataType, multiplies: bool) -> Sql:
-    """`kind` is the type of their sum."""
-    item, total = map(scope.context.working, ["item", "total"])
-    if multiplies and isinstance(kind, T.LongType):  # With ANSI mode off, it would wrap around.
-        step = f"coalesce(try_multiply({total}, {item}), raise_error({_TOO_LARGE}))"
-    elif multiplies:
-        kind, step = T.DoubleType(), f"{total} * double({item})"
-    else:
-        if isinstance(kind, T.DecimalType):  # With no digit to spare, Spark would round each addition.
-            kind = T.DecimalType(min(kind.precision, max(37, kind.scale)), kind.scale)
-        step = cast(f"{total} + {cast(item, kind)}", kind)
-    return composed(
-        "aggregate(", values, f", {cast(str(int(multiplies)), kind)}, ({total}, {item}) -> {step})"
     )

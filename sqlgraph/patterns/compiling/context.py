@@ -61,6 +61,8 @@ class Context:
         self.engines: list[Callable[[], str]] = []
         """What EXPLAIN says of each search."""
         self.starts_jobs = False
+        self.results: list[DataFrame] = []
+        """The rows that its jobs have computed."""
 
     @cached_property
     def identity(self) -> str:
@@ -93,5 +95,6 @@ class Context:
             self.starts_jobs = True
             if not self.host.is_rehearsal:
                 with Workspace(self.host.spark, self.host.options, "MATCH") as work:
-                    return ["SELECT * FROM ", work.result(df)]
+                    self.results.append(work.result(df))
+                    return ["SELECT * FROM ", self.results[-1]]
         return rows

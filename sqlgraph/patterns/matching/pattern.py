@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from pyspark.sql import types as T
+
 from sqlgraph.errors import SqlGraphError, listing
+from sqlgraph.patterns.compiling.analysis import type_of
 from sqlgraph.patterns.compiling.conditions import conditions
 from sqlgraph.patterns.compiling.expressions import compiled
 from sqlgraph.patterns.compiling.scope import Scope
 from sqlgraph.patterns.compiling.shape import Chain, Element, Hop, Repeat, Shape
 from sqlgraph.patterns.compiling.sql import Read, Sql, Trait, reads_of
 from sqlgraph.patterns.compiling.variables import ElementVariable, PathVariable, Variable
+from sqlgraph.patterns.matching.costs import cost_type
 from sqlgraph.patterns.syntax.own_names import opens_query
 from sqlgraph.patterns.syntax.tree import Match, Selector
 
@@ -54,6 +58,7 @@ class Pattern:
         self.inside = {r: self._compiled(self._during(r), r.chain, r.inner) for r in self.repeats}
         for chain in self.chains:
             self._check(chain)
+        self.cost_types = {chain: self._cost_type(chain) for chain in self.chains}
 
     @property
     def expressions(self) -> list[Sql]:
@@ -94,12 +99,16 @@ class Pattern:
     def interior(self, chain: Chain) -> set[str]:
         return self.variables_in(chain) - chain.vertices[0].names - chain.vertices[-1].names
 
+    def can_choose_early(self, chain: Chain) -> bool:
+        """Whether it has a selector, and no condition that tells apart two paths of a search."""
+        read = {name for name, _ in reads_of(self.outside[chain])}
+        return chain in self.selectors and not read & self._whole_paths
+
     def can_prune(self, chain: Chain) -> bool:
         """Whether a best path is always made of best parts."""
-        selector, first = self.selectors.get(chain), chain.links[0]
-        read = {name for name, _ in reads_of(self.outside[chain])}
-        if selector is None or read & self._whole_paths:
+        if not self.can_choose_early(chain):
             return False
+        selector, first = self.selectors[chain], chain.links[0]
         if not chain.modes:
             return True
         # A best walk of single edges repeats nothing, unless it returns to its start by the edge it left on.
@@ -172,6 +181,10 @@ class Pattern:
     def _compiled(self, scope: Scope, chain: Chain, shape: Shape) -> Expressions:
         tests = [*conditions(scope, chain.conditions), *[Sql(["FALSE"])] * shape.is_impossible]
         return Expressions(scope, tests, [compiled(scope, span) for span in chain.costs])
+
+    def _cost_type(self, chain: Chain) -> T.DataType:
+        parts = (self.outside[chain], *(self.inside[repeat] for repeat in chain.repeats))
+        return cost_type([type_of(part.scope, cost) for part in parts for cost in part.costs])
 
     def _check(self, chain: Chain) -> None:
         path, source, limit = chain.path, self.context.source, self.context.host.options.match_max_hops

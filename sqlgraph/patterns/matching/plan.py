@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
+from pyspark.sql import types as T
+
 from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.compiling.shape import Chain, Element, Hop, Repeat
 from sqlgraph.patterns.compiling.sql import Sql, reads_of, selected
 from sqlgraph.patterns.compiling.variables import EDGE_IDS, EDGES, LENGTH, NODES, VERTICES, PathVariable
 from sqlgraph.patterns.graphs.model import struct_sql
+from sqlgraph.patterns.matching.costs import is_finite, summed_cost
 from sqlgraph.patterns.matching.incoming import Incoming
 from sqlgraph.patterns.matching.join import Join
 from sqlgraph.patterns.matching.pattern import Pattern
-from sqlgraph.patterns.matching.ranking import best, is_finite, summed_cost
+from sqlgraph.patterns.matching.ranking import best
 from sqlgraph.patterns.matching.relations import COST, Piece, Trace, hop_piece, node_piece
 from sqlgraph.patterns.matching.search import Search, Task
-from sqlgraph.patterns.matching.traces import needed_by_modes, restrictions, traced
+from sqlgraph.patterns.matching.traces import modes_left, needed_by, restrictions, traced
+from sqlgraph.patterns.matching.wanted import Wanted
 from sqlgraph.values.schemas import schema_of
 
 
@@ -69,7 +73,7 @@ class _Plan:
         ]
 
     def _wants(self, chain: Chain) -> set[str]:
-        return {*self._asked(chain), *needed_by_modes(chain)}
+        return {*self._asked(chain), *needed_by(chain.modes)}
 
     def _hop(self, chain: Chain, hop: Hop, wants: Collection[str]) -> tuple[Piece, Trace]:
         path, is_shared = self._path(chain), len(hop.edge.patterns) > 1 or hop.edge in self._pattern.tied
@@ -82,11 +86,23 @@ class _Plan:
         wants = self._wants(chain)
         if selector and selector.count and (carried or wants & {EDGES, NODES}):
             wants.add(VERTICES)  # Ties go to the least ids.
-        each_time = wants | needed_by_modes(repeat.chain)
+        each_time = wants | needed_by(repeat.chain.modes)
         hops = {hop: self._hop(chain, hop, each_time) for hop in repeat.chain.links if isinstance(hop, Hop)}
-        pruning = selector if self._pattern.can_prune(chain) else None
+        breaks_ties = selector and selector.count
+        kept = wants if breaks_ties else {*self._asked(chain), *needed_by(modes_left(chain))}
+        can_prune = self._pattern.can_prune(chain)
+        chooses = can_prune or (len(chain.links) == 1 and self._pattern.can_choose_early(chain))
         return Task(
-            repeat, hops, self._pattern.inside[repeat], wants, carried, chain.modes_of(repeat), pruning
+            repeat,
+            hops,
+            self._pattern.inside[repeat],
+            wants,
+            kept | ({COST} if selector and selector.by_cost else set()),
+            carried,
+            chain.modes_of(repeat),
+            selector if chooses else None,
+            can_prune,
+            self._pattern.cost_types[chain],
         )
 
     def _search(self, waiting: dict[Repeat, tuple[Chain, Task]]) -> None:
@@ -103,7 +119,9 @@ class _Plan:
             search = Search(task, forward, seeds, self._early_conditions(seeds))
             if (is_given or is_filtered) and task.pruning:
                 search.aim_at(goals, self._early_conditions(goals))
-            self._pieces[repeat], self._traces[repeat], ties = search.run()
+            others = [*self._pieces.values(), *([self._incoming.piece] if self._incoming else [])]
+            wanted = Wanted(self._scope, search.start, search.finish, others, self._early_conditions)
+            self._pieces[repeat], self._traces[repeat], ties = search.run(wanted)
             self._conditions[chain] += ties
 
     def _seeds(self, task: Task, forward: bool) -> tuple[tuple[int, ...], Join]:
@@ -167,18 +185,17 @@ class _Plan:
             pieces, given, self._ties = [*pieces, values], values.columns, [*self._ties, *ties]
         join = self._join(pieces, [], [chain])
         ends = {working("first"): join.id(chain.vertices[0]), working("last"): join.id(chain.vertices[-1])}
-        score = {
-            working(COST): summed_cost(
-                self._pattern.outside[chain].costs, traced(chain, join, self._traces, COST)
-            ),
-            working(LENGTH): Sql([traced(chain, join, self._traces, LENGTH)]),
-        }
+        kind, score = self._pattern.cost_types[chain], dict[str, Sql]()
+        if selector.by_cost:
+            sums = [self._traces[repeat][COST] for repeat in chain.repeats]
+            score[working(COST)] = summed_cost(kind, self._pattern.outside[chain].costs, sums)
+        score[working(LENGTH)] = Sql([traced(chain, join, self._traces, LENGTH)])
         items = {name: Sql([value]) for name, value in ends.items()} | score | join.raw_columns()
         early = [c for c in self._early_conditions(join) if not any(c is mine for mine in own)]
         rows = join.select(items, [*own, *early, *restrictions(chain, join, self._traces)])
         schema = schema_of(self._context.host.query(rows))
         chosen = best(["(", *rows, ")"], schema, [*ends, *given], list(score), selector.count)
-        checks = [is_finite(working(COST))] * selector.by_cost
+        checks = [is_finite(working(COST))] * isinstance(kind, T.DoubleType)
         return join.as_piece(["(", *selected(list(chosen.parts), join.raw_columns(), checks), ")"])
 
     def _join(self, pieces: Sequence[Piece], vertices: Sequence[Element], chains: Sequence[Chain]) -> Join:

@@ -7,24 +7,7 @@ from collections.abc import Sequence
 from pyspark.sql import types as T
 
 from sqlgraph.expressions.queries import Part, Text
-from sqlgraph.patterns.compiling.sql import Sql, composed
-from sqlgraph.patterns.graphs.model import text_sql
 from sqlgraph.values.comparing import comparable
-
-
-def summed_cost(costs: Sequence[Sql], *others: str) -> Sql:
-    problem = text_sql("A COST must be a finite number that is not negative, but one is ")
-    pieces: list[Part | Sql] = [" + ".join(others) or "0D"]
-    for cost in costs:
-        value = composed("double(", cost, ")")
-        pieces += [" + CASE WHEN ", value, " >= 0 AND ", value, " < double('inf') THEN ", value]
-        pieces += [f" ELSE raise_error({problem} || coalesce(string(", value, "), 'NULL')) END"]
-    return composed(*pieces)
-
-
-def is_finite(cost: str) -> Sql:
-    problem = text_sql("A path's COST adds up to more than a double holds. Scale the costs down.")
-    return Sql([f"CASE WHEN {cost} < double('inf') THEN TRUE ELSE raise_error({problem}) END"])
 
 
 def best(

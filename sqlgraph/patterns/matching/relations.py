@@ -26,7 +26,7 @@ from sqlgraph.values.sql_text import cast
 
 COST = "cost"
 Trace = dict[str, str]
-"""What one link adds to each field of its path, and to its COST, as SQL. It leaves out its first vertex."""
+"""What one link adds to each field of its path, as SQL, without its first vertex. A search adds COST."""
 
 
 @dataclass(eq=False)
@@ -128,7 +128,7 @@ def hop_piece(
             *nodes.parts,
             f" ON {finds})",
         ]
-    return piece, {name: f"array({value})" for name, value in passed.items()} | {LENGTH: "1", COST: "0D"}
+    return piece, {name: f"array({value})" for name, value in passed.items()} | {LENGTH: "1"}
 
 
 def node_piece(context: Context, vertex: Element, node: Element) -> Piece:

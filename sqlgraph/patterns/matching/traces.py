@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from sqlgraph.patterns.compiling.shape import Chain, Hop, Repeat
 from sqlgraph.patterns.compiling.sql import Sql
 from sqlgraph.patterns.compiling.variables import EDGE_IDS, LENGTH, VERTICES
 from sqlgraph.patterns.matching.join import Join
-from sqlgraph.patterns.matching.relations import COST, Trace
+from sqlgraph.patterns.matching.relations import Trace
+from sqlgraph.patterns.syntax.tree import Mode
 
 Traces = Mapping[Hop | Repeat, Trace]
 
@@ -19,24 +20,44 @@ def traced(
     """By default over all links. For NODES, `first` is the vertex that they start from."""
     links = range(len(chain.links)) if links is None else links
     parts = [traces[chain.links[at]][kind] for at in links]
-    if kind in (LENGTH, COST):
+    if kind == LENGTH:
         return " + ".join(parts) or "0"
     first = join.id(chain.vertices[links.start]) if kind == VERTICES else first
     return f"concat({', '.join([f'array({first})', *parts])})"
 
 
-def needed_by_modes(chain: Chain) -> set[str]:
-    return {EDGE_IDS if mode == "TRAIL" else VERTICES for mode, _ in chain.modes}
+def needed_by(modes: Iterable[tuple[Mode, range]]) -> set[str]:
+    return {EDGE_IDS if mode == "TRAIL" else VERTICES for mode, _ in modes}
+
+
+def modes_left(chain: Chain) -> list[tuple[Mode, range]]:
+    """All but those that restrict a single quantifier, which its search has kept to."""
+    return [
+        (m, links) for m, links in chain.modes if len(links) > 1 or isinstance(chain.links[links[0]], Hop)
+    ]
 
 
 def restrictions(chain: Chain, join: Join, traces: Traces) -> list[Sql]:
     return [
-        Sql([restriction(mode, *(traced(chain, join, traces, kind, links) for kind in (VERTICES, EDGE_IDS)))])
-        for mode, links in chain.modes
+        Sql(
+            [_restriction(mode, *(traced(chain, join, traces, kind, links) for kind in (VERTICES, EDGE_IDS)))]
+        )
+        for mode, links in modes_left(chain)
     ]
 
 
-def restriction(mode: str, vertices: str, edge_ids: str) -> str:
+def may_pass(passed: str, added: Sequence[str], origin: str | None = None) -> list[Sql]:
+    """Whether a path that has the array of ids `passed` repeats none by going on through `added`.
+
+    It may end at an `origin` that is given.
+    """
+    tests = [f"NOT array_contains({passed}, {id})" for id in added]
+    tests[-1] += "" if origin is None else f" OR {added[-1]} = {origin}"
+    tests += [f"{id} <> {earlier}" for at, id in enumerate(added) for earlier in added[:at]]
+    return [Sql([f"({test})"]) for test in tests]
+
+
+def _restriction(mode: str, vertices: str, edge_ids: str) -> str:
     """Whether a path with these arrays is allowed in this mode."""
 
     def distinct(values: str) -> str:

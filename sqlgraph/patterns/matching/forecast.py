@@ -1,0 +1,74 @@
+"""Counting the paths that a search will hold, without building them.
+
+Paths in one state go on alike, so one row with their number stands for them all. Under a mode or ALL SHORTEST
+only shortest paths are counted, which each of those allows. So the count is never too high.
+"""
+
+from __future__ import annotations
+
+from pyspark.sql import types as T
+
+from sqlgraph.engines.interface import Kept
+from sqlgraph.expressions.queries import Query, Text
+from sqlgraph.patterns.matching.ranking import best, groupable
+from sqlgraph.patterns.matching.walk import Walk
+
+_SEEDS = 16
+_PATHS_FOR_A_ROW = 20
+"""It gives up once it holds the limit divided by this, so that it costs far less than the search."""
+
+
+def can_forecast(walk: Walk) -> bool:
+    lists_ties = walk.pruning is None or walk.pruning.count is None
+    return lists_ties and (len(walk.hops) == 1 or not walk.has_mode)
+
+
+def excess(walk: Walk, paths: Query, limit: int, most_repeats: int) -> tuple[float, int] | None:
+    """A size above `limit` that the search will reach, and after how many repeats.
+
+    It follows only the seeds that have the most of these paths.
+    """
+    engine, finished, found = walk.engine, 0.0, None
+    starts = walk.started(_busiest_seeds(walk, paths))
+    counts = engine.keep(starts.select(*walk.state, walk.repeats, {"number": "1D"}))
+    last = most_repeats if walk.most is None else walk.most - walk.is_ring
+    for repeats in range(1, last + 1):
+        is_new = f"{walk.repeats} = {repeats}"
+        metrics = {"paths": f"sum(number) FILTER (WHERE {is_new})"}
+        counts = engine.keep(_longer(walk, counts), is_new, metrics, [counts])
+        size = (counts.metrics["paths"] or 0) * walk.weight(repeats)
+        if finished + size > limit:
+            found = (
+                None if _has_all_goals(walk, counts.where(f"NOT {is_new}")) else (finished + size, repeats)
+            )
+            break
+        if not size or counts.rows > limit // _PATHS_FOR_A_ROW:
+            break
+        finished += size * (repeats >= walk.least)
+    engine.release(counts)
+    return found
+
+
+def _busiest_seeds(walk: Walk, paths: Query) -> Query:
+    order = f" ORDER BY number DESC, {groupable(walk.schema, walk.seed)} LIMIT {_SEEDS}"
+    return Text(["SELECT * FROM ", walk.grouped(paths, walk.seed, {"number": "count(*)"}), order]).select(
+        *walk.seed
+    )
+
+
+def _longer(walk: Walk, counts: Kept) -> Query:
+    keys = [*walk.state, walk.repeats]
+    longer = walk.grouped(walk.moved(counts.marked, ["number"]), keys, {"number": "sum(number)"})
+    if not (walk.pruning or walk.has_mode):
+        return longer
+    schema = T.StructType([walk.schema[key] for key in keys]).add("number", "double")
+    places = [*walk.seed, walk.current] if walk.has_mode else walk.state
+    return best([longer.union(counts)], schema, places, [walk.repeats], None)
+
+
+def _has_all_goals(walk: Walk, counts: Query) -> bool:
+    """The search may stop as soon as it has."""
+    goals = walk.goals
+    return (
+        goals is not None and walk.count_distinct(walk.arrived(counts, goals), [walk.current]) >= goals.rows
+    )

@@ -1,0 +1,126 @@
+"""Refusing a search that would pass `match_max_rows`, if possible before its paths are built."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NoReturn
+
+from sqlgraph.engines.interface import Kept
+from sqlgraph.errors import SqlGraphError
+from sqlgraph.expressions.queries import Part, Query, Text
+from sqlgraph.options import Options
+from sqlgraph.patterns.matching.forecast import can_forecast, excess
+from sqlgraph.patterns.matching.walk import EDGES_IN_A_ROW, Walk
+
+REMEDY = "Narrow the pattern, or raise the option {}."
+
+_TRIES_FOR_A_ROW = 50
+_LARGEST_SQL_LIMIT = (1 << 31) - 1
+# A forecast pays once a search is of some size, has far to go, and has many paths in each state.
+_LIMIT_OVER_FIRST_FORECAST = 10_000
+_FEWEST_REPEATS_LEFT = 8
+_FEWEST_PATHS_IN_A_STATE = 8
+
+
+def too_many(limit: int, size: float | None = None, has_long_paths: bool = False) -> str:
+    held = f"holds more than {limit:,} paths"
+    if size is not None:
+        held = f"would hold at least {int(size):,} paths, and the limit is {limit:,}"
+    note = f" A long path counts once for each {EDGES_IN_A_ROW} edges." * has_long_paths
+    return f"The search {held}.{note} {REMEDY.format('match_max_rows')}"
+
+
+class Growth:
+    def __init__(self, walk: Walk, options: Options) -> None:
+        self._walk, self._engine, self._limit = walk, walk.engine, options.match_max_rows
+        self._most_repeats = options.match_max_hops // len(walk.hops)
+        self._next_look = self._limit // _LIMIT_OVER_FIRST_FORECAST if can_forecast(walk) else math.inf
+        self.finished = 0.0
+        """The size of the paths that a search with no pruning has set aside."""
+
+    def capped(self, paths: Query, repeats: int) -> Query:
+        return self._engine.capped(paths, self._room(repeats), self._problem(None, repeats))
+
+    def check(self, paths: Kept, repeats: int) -> None:
+        """They were `capped`, and have the metric `size`."""
+        if paths.rows > self._room(repeats) or self.finished + paths.metrics["size"] > self._limit:
+            raise SqlGraphError(self._problem(None, repeats))
+
+    def check_ahead(self, paths: Kept, repeats: int) -> None:
+        """Before the marked paths are extended to so many repeats."""
+        walk, room, count = self._walk, self._room(repeats), paths.marked_rows
+        if walk.is_ring and repeats == walk.most:  # That step joins on both ends.
+            return
+        if count >= self._next_look and (walk.most or math.inf) - repeats >= _FEWEST_REPEATS_LEFT:
+            self._next_look = 4 * count
+            if count >= _FEWEST_PATHS_IN_A_STATE * walk.count_distinct(paths.marked, walk.state):
+                self._next_look = math.inf
+                if found := excess(walk, paths.marked, self._limit, self._most_repeats):
+                    raise SqlGraphError(self._problem(*found))
+        if count * walk.edges ** len(walk.hops) > room and count * self._most_ways > room:
+            self._check_degrees(paths.marked, repeats)
+
+    def _check_degrees(self, paths: Query, repeats: int) -> None:
+        walk, limit, room = self._walk, self._limit, self._room(repeats)
+        tries, fewest = self._bounds(paths, repeats)
+        if fewest > room and not walk.has_conditions:
+            self._refuse(fewest, repeats)
+        if tries > _TRIES_FOR_A_ROW * limit + walk.edges:
+            raise SqlGraphError(
+                f"One step of the search would try {int(tries):,} paths, which is over {_TRIES_FOR_A_ROW} "
+                f"times the limit of {limit:,}. {REMEDY.format('match_max_rows')}"
+            )
+        # Pruning sorts all that a step finds, so it cannot stop at the limit. A part of the step can.
+        if walk.pruning and not walk.has_mode and tries > 2 * limit + walk.edges:
+            some = walk.moved(paths, []).limit(min(2 * limit, _LARGEST_SQL_LIMIT))
+            if (fewest := walk.count_distinct(some, walk.state)) > room:
+                self._refuse(fewest, repeats)
+
+    def _bounds(self, paths: Query, repeats: int) -> tuple[float, float]:
+        """At most how many paths a step tries, and at least how many it keeps if it has no conditions."""
+        walk = self._walk
+        sure = "neighbours" if walk.pruning else "ways"
+        if walk.has_mode:  # It forbids at most the vertices of the path, or any edge after a ring.
+            sure = f"CASE WHEN {walk.is_closed} THEN 0 ELSE greatest(neighbours - {repeats}, 0) END"
+        joined: list[Part] = ["SELECT * FROM ", paths, " AS paths JOIN ", self._kept_degrees, " AS degrees"]
+        by_seed = walk.grouped(
+            Text([*joined, f" ON {walk.current_id} = near"]),
+            walk.seed,
+            {"tries": "sum(ways)", "sure": f"{'max' if walk.pruning else 'sum'}({sure})"},
+        )
+        ((tries, fewest),) = self._engine.rows(by_seed.totals({"most": "sum(tries)", "fewest": "sum(sure)"}))
+        return tries or 0, fewest or 0
+
+    def _degrees(self, neighbours: str) -> Query:
+        """For each vertex `near`, the `ways` that one repeat can go, and at least how many `neighbours`."""
+        *earlier, last = self._walk.hops
+        degrees = last.grouped(["near"], {"ways": "double(count(*))", "neighbours": neighbours})
+        for hop in reversed(earlier):
+            select = "SELECT hop.near, sum(later.ways) AS ways, 0 AS neighbours FROM "
+            joined = " AS later ON hop.far = later.near GROUP BY hop.near"
+            degrees = Text([select, hop, " AS hop JOIN ", degrees, joined])
+        return degrees
+
+    @cached_property
+    def _most_ways(self) -> float:
+        return float(self._engine.rows(self._degrees("0").totals({"most": "max(ways)"}))[0][0] or 0)
+
+    @cached_property
+    def _kept_degrees(self) -> Kept:
+        reads_neighbours = self._walk.pruning or self._walk.has_mode
+        is_sure = reads_neighbours and not self._walk.has_conditions
+        return self._engine.keep(self._degrees("count(DISTINCT far)" if is_sure else "0"))
+
+    def _room(self, repeats: int) -> int:
+        return int((self._limit - self.finished) / self._least_weight(repeats))
+
+    def _least_weight(self, repeats: int) -> float:
+        """Pruning may keep a shorter path instead."""
+        return 1 if self._walk.pruning else self._walk.weight(repeats)
+
+    def _refuse(self, paths: float, repeats: int) -> NoReturn:
+        raise SqlGraphError(self._problem(self.finished + paths * self._least_weight(repeats), repeats))
+
+    def _problem(self, size: float | None, repeats: int) -> str:
+        return too_many(self._limit, size, self._walk.weight(repeats) > 1)

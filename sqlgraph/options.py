@@ -53,7 +53,8 @@ class Options:
     """Where loops in Spark keep their state.
 
     "local" is on the executors, "files" is in Parquet files, and "table" is in tables. "auto" takes "files"
-    if `checkpoint_dir` is set, and otherwise what the platform allows.
+    if `checkpoint_dir` is set, and otherwise "local". Where the platform refuses that, rows that fit the
+    client pass through it, and anything else is an error that asks for a place.
     """
     checkpoint_dir: str | os.PathLike[str] | None = None
     """A folder for checkpoint files, which every executor must be able to write."""

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from pyspark.sql import DataFrame
 
+from sqlgraph.engines.table_job import capped
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.clauses.items import items_of, passing
@@ -20,10 +22,15 @@ from sqlgraph.patterns.compiling.scope import Scope
 from sqlgraph.patterns.compiling.sql import Sql, reads_of, selected
 from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.patterns.matching.subpatterns import exists
+from sqlgraph.patterns.syntax.own_names import opens_query
 from sqlgraph.patterns.syntax.tree import Clause, Return
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
+from sqlgraph.spark.versions import version_of
+from sqlgraph.storage.ordered import snapshot_in_order
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.padding import padded
+
+_TOO_MANY = "These matches are too many to keep."
 
 
 class GraphQuery:
@@ -65,6 +72,35 @@ class GraphQuery:
     @property
     def starts_jobs(self) -> bool:
         return self._context.starts_jobs
+
+    @property
+    def reads_the_graph(self) -> bool:
+        """Whether `rows` do, besides what the query's jobs have computed."""
+        computed = set(map(id, self._context.results))
+        return any(not isinstance(part, str) and id(part) not in computed for part in self._parts)
+
+    @property
+    def has_subquery(self) -> bool:
+        source, spans = self._context.source, (value.span or () for _, value in self._scope.compiled)
+        return any(opens_query(source, at) or source.key(at) == "TABLE" for span in spans for at in span)
+
+    def materialise(self, work: Workspace, *, is_capped: bool) -> bool:
+        """Make `rows` independent of later writes. False if they are capped and pass `match_max_rows`."""
+
+        def snapshot(rows: DataFrame) -> DataFrame:
+            rows = capped(rows, work.options.match_max_rows, _TOO_MANY) if is_capped else rows
+            return work.result(rows) if work.options.engine == "sql" else work.joined_client_result(rows)
+
+        rows = cast(DataFrame, self.rows)
+        is_sorted = any(isinstance(part, str) and "\nORDER BY " in part for part in self._parts)
+        try:
+            rows = snapshot_in_order(snapshot, rows) if is_sorted else snapshot(rows)
+        except SPARK_ERRORS as error:
+            if _TOO_MANY in summary(error):
+                return False
+            raise
+        self.rows = padded(rows, self._widths)
+        return True
 
     def find_the_mistake(self) -> None:
         find_the_mistake(self._scope)
@@ -114,10 +150,26 @@ def matched(
     checked = GraphQuery(replace(host, is_rehearsal=True), graph, clauses, keeps_variables)
     if host.is_rehearsal:
         return checked
-    for check in graph.checks:
-        check()
     if not checked.starts_jobs:
+        for check in graph.checks:
+            check()
         return checked
-    with Workspace(graph.spark, host.options, "MATCH") as work:  # A search and the last query both read them.
-        graph = graph.settled(work.result)
-    return GraphQuery(host, graph, clauses, keeps_variables)
+
+    def run(work: Workspace, copies_every_table: bool) -> GraphQuery:
+        settled = graph.settled(work.result, every=copies_every_table)
+        for check in settled.checks:
+            check()
+        return GraphQuery(host, settled, clauses, keeps_variables)
+
+    # The searches and the last query each read the tables. Copies of them would lose the query's filters,
+    # so they are made only if a table is written meanwhile, or if the matches are too many to keep instead.
+    tables = graph.origin.changeable(graph)
+    with Workspace(graph.spark, host.options, "MATCH") as work:
+        version, found = version_of(*tables), run(work, False)
+        is_lazy = found.has_subquery or (tables and found.reads_the_graph)
+        is_fixed = not is_lazy or found.materialise(work, is_capped=not found.has_subquery)
+        if not is_fixed or version_of(*tables) != version:
+            found = run(work, True)
+            if found.has_subquery:
+                found.materialise(work, is_capped=False)
+    return found

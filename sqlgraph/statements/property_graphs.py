@@ -13,16 +13,19 @@ from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import run_text
 from sqlgraph.graph import Graph, graph_of, recipe_of
-from sqlgraph.patterns.graphs.definition import Definition
+from sqlgraph.patterns.graphs.definition import Definition, permanent_name
 from sqlgraph.patterns.graphs.model import Field, PropertyGraph, merged_fields
 from sqlgraph.patterns.graphs.plain import as_property_graph
+from sqlgraph.patterns.graphs.reading import Reading
 from sqlgraph.patterns.graphs.stored import StoredGraph
 from sqlgraph.patterns.matching.relations import vertex_rows
 from sqlgraph.patterns.syntax.parse_pattern import parse_label
 from sqlgraph.patterns.syntax.tree import Label
 from sqlgraph.spark.names import quote
 from sqlgraph.spark.session import default_session
-from sqlgraph.tables.inputs import Input
+from sqlgraph.statements.context import Context
+from sqlgraph.statements.reads import reads_in
+from sqlgraph.tables.inputs import Input, is_in_catalog
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.standard import GraphTables, standard_tables
 from sqlgraph.tables.views import find_view, view_names
@@ -51,6 +54,15 @@ def named_graph(spark: SparkSession, name: str) -> Graph | PropertyGraph:
     return as_it_is_now(StoredGraph(spark, name).definition() if is_stored else find_view(spark, name))
 
 
+def full_table_names(context: Context, span: range) -> dict[range, str]:
+    """For the permanent tables that the subqueries in `span` read, so that a later USE changes nothing."""
+    spark, source = context.spark, context.source
+    reads = [read for read in reads_in(source, span, (), context.ours) if not (read.is_cte or read.call)]
+    names = {read.span: source.written(read.span) for read in reads if not read.key.startswith(":")}
+    full = {name: permanent_name(spark, name) for name in set(names.values()) if is_in_catalog(spark, name)}
+    return {tokens: found for tokens, name in names.items() if (found := full.get(name))}
+
+
 def as_it_is_now(found: object) -> Graph | PropertyGraph:
     assert isinstance(found, Graph | Definition)
     return found.current() if isinstance(found, Definition) else found
@@ -66,11 +78,14 @@ def as_graph(graph: Graph | PropertyGraph) -> Graph:
     if isinstance(graph, Graph):
         return graph
 
-    def made(*given: Input) -> GraphTables:
-        return _tables(graph.with_rows([rows.df for rows in given]))
+    reading = graph.origin
+    assert isinstance(reading, Reading)
 
-    # Missing vertices are found by reading the edges again.
-    return graph_of(Recipe(made, *[Input(table.df) for table in graph.tables], rereads=True))
+    def made(*given: Input) -> GraphTables:
+        return _tables(reading.over(graph, given))
+
+    # Edges are matched to the vertex tables, and missing vertices are found in the edges.
+    return graph_of(Recipe(made, *reading.inputs(graph), rereads=True))
 
 
 def _tables(graph: PropertyGraph) -> GraphTables:

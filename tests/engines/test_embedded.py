@@ -1,8 +1,8 @@
 """When the embedded engine runs, when it gives way, and what it may touch."""
 
 import os
-import sys
 import shutil
+import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor

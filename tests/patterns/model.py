@@ -52,7 +52,9 @@ class Model:
             clauses.append(f"IDENTIFIER(:{kind}) AS {kind} {key} {ends} {labels}")
         vertices = ", ".join(f"IDENTIFIER(:{k}) AS {k} KEY (k) LABEL {k} LABEL thing" for k in "ab")
         text = f"CREATE OR REPLACE PROPERTY GRAPH {name} VERTEX TABLES ({vertices})"
-        sg.sql(f"{text} EDGE TABLES ({', '.join(clauses)}) OPTIONS (KEEP DANGLING EDGES, TRUSTED MODE)", tables)
+        sg.sql(
+            f"{text} EDGE TABLES ({', '.join(clauses)}) OPTIONS (KEEP DANGLING EDGES, TRUSTED MODE)", tables
+        )
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ def test_both_forms_have_one_plan():
     ]
     gql, pgq = (re.findall(r"\w*Join|Window|Aggregate|Exchange|Scan", plan(sg.sql(text))) for text in texts)
     assert gql == pgq
-    assert sum("Join" in operator for operator in gql) == 1
+    assert sum("Join" in operator for operator in gql) == 3  # Two drop dangling edges.
 
 
 @pytest.mark.engines("sql", "embedded")
@@ -147,7 +147,6 @@ OUTER = "SELECT * FROM people AS p WHERE EXISTS (SELECT 1 FROM GRAPH_TABLE (g MA
         ("GRAPH g MATCH p = ()->() RETURN max((edges(p).w))", "is an array in each"),
         ("GRAPH g MATCH p = () FILTER forall(NODES(p), n -> EXISTS { (n)->() }) RETURN 1", "lambda's"),
         ("GRAPH g MATCH (a)->(b) RETURN a, count(*) GROUP BY b", "'a' is not aggregated"),
-        ("GRAPH g MATCH (a) RETURN count(*) n", "put AS before"),
         ("GRAPH g FOR x IN 1 RETURN x", "needs an array"),
         ("GRAPH g RETURN 1 AS x UNION RETURN 1 AS y", "same columns"),
         (OUTER.format("(a {id: p.id})->{1,2}()"), "no variable 'p'.*no quantifier"),
@@ -161,6 +160,7 @@ def test_bad_queries(text, message):
 
 def test_an_alias_needs_no_as(people):
     sg.sql("""CREATE OR REPLACE PROPERTY GRAPH g VERTEX TABLES (people person PROPERTIES (upper(name) shout))
-        EDGE TABLES ((TABLE knows) k SOURCE KEY (a) REFERENCES person DESTINATION KEY (b) REFERENCES person)""")
+        EDGE TABLES ((TABLE knows) k SOURCE KEY (a) REFERENCES person
+          DESTINATION KEY (b) REFERENCES person)""")
     found = sg.sql("GRAPH g MATCH (a:person)-[:k]->() WITH a.shout who RETURN who, count(*) n")
     assert (found.columns, found.collect()) == (["who", "n"], [("ANN", 3)])

@@ -63,6 +63,13 @@ def test_the_saved_sample_opens_and_a_later_format_is_refused(spark, sales):
         paid()
 
 
+@pytest.mark.parametrize(("sample", "payees"), [("keeping", [1, 9]), ("with_no_option", [1])])
+def test_a_saved_sample_keeps_dangling_edges_only_if_it_chose_to(spark, sales, sample, payees):
+    spark.sql("CREATE VIEW sales.loans (src, dst) AS VALUES (2, 1), (2, 9)")
+    spark.sql(SAMPLE.with_stem(sample).read_text())
+    assert rows(sg.sql("GRAPH sales.bank MATCH ()->(b) RETURN b.id")) == bag((id,) for id in payees)
+
+
 def test_what_cannot_last_is_refused(spark, sales, people):
     sg.sql(BANK)
     spark.sql("CREATE VIEW sales.mine_property_graph AS SELECT 1 AS n")

@@ -60,10 +60,10 @@ def test_bad_queries(text, message):
         parse_graph_query(source, range(len(source.tokens)))
 
 
-ALIASED = """count(*)|a.id|a|1|1.|1.5|'x'|NULL|[1]|a.id IS NULL|a IS NOT LABELED x|a:x|a IS SOURCE OF e|:n|a.id + b
+ALIASED = """count(*)|a.id|a|1|1.|1.5|'x'|NULL|[1]|a.id IS NULL|a IS NOT LABELED x|a:x|a IS SOURCE OF e|:n
     |CASE WHEN end.id > 1 THEN 1 END|a.t + INTERVAL 2 DAYS|INTERVAL '1-2' YEAR TO MONTH|a.s COLLATE UTF8_LCASE
-    |a.id::int|a.ids::array<int>|a.t::interval day|rank() OVER w|first(a.id) IGNORE NULLS|a.id < b|1.e5|DATE '2020'
-    |a.id IS NOT DISTINCT FROM b|a.id DIV b|over|NOT a"""
+    |a.id::int|a.ids::array<int>|a.t::interval day|rank() OVER w|first(a.id) IGNORE NULLS|a.id < b
+    |1.e5|DATE '2020'|a.id + b|a.id IS NOT DISTINCT FROM b|a.id DIV b|over|NOT a"""
 
 
 @pytest.mark.parametrize("alias", [None, "n", "`a b`", "day", "end"])

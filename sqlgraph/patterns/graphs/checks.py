@@ -2,55 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from contextlib import suppress
-
-from pyspark.sql import DataFrame
+from collections import defaultdict
+from functools import partial
 
 from sqlgraph.errors import SqlGraphError, shown
 from sqlgraph.patterns.graphs.reading import DeclaredTable, End, Reading
-from sqlgraph.spark.failures import SPARK_ERRORS, explained
+from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import quote
-from sqlgraph.tables.validation import example_row, require_unique
+from sqlgraph.spark.versions import Verdict
+from sqlgraph.tables.validation import Check, example_row, require_unique
 
 
 class Checks:
-    """They run again only once a table is seen to have changed."""
+    """Each runs again unless its tables are known to be unchanged."""
 
     def __init__(self) -> None:
-        self._passed: dict[str, Hashable] = {}
+        self._verdicts: defaultdict[object, Verdict] = defaultdict(Verdict)
 
     def run(self, reading: Reading) -> None:
-        states: dict[str, Hashable] = {}
+        def check(subject: object, test: Check, *aliases: str) -> None:
+            tables = [df for alias in aliases for df in reading.given[alias].changeable]
+            with explained(f"Could not read the table {aliases[0]!r}"):
+                self._verdicts[subject].unless_unchanged(test, *tables)
+
         for alias, table in reading.tables.items():
-            with explained(f"Could not read the table {alias!r}"):
-                states[alias] = _state(reading.given[alias].df)
-                if self._passed.get(alias) != states[alias]:
-                    _require_keys(reading, table)
-        changed = {alias for alias, state in states.items() if self._passed.get(alias) != state}
-        for table, end in ((table, end) for table in reading.tables.values() for end in table.ends):
-            if changed & {table.alias, end.table} and not (reading.drops_dangling or reading.is_by_key(end)):
-                _require_a_row(reading, table, end)
-        self._passed = states
-
-
-def _require_a_row(reading: Reading, table: DeclaredTable, end: End) -> None:
-    with explained("Could not read the graph"):
-        for (reference,) in example_row(reading.frames.of(reading.dangling(table, end))):
-            raise SqlGraphError(f"{reading.without_a_key(table, end)}{shown(reference)}.")
-
-
-def _state(df: DataFrame) -> Hashable:
-    with suppress(*SPARK_ERRORS):  # A platform may refuse to tell.
-        return df.semanticHash(), hash(frozenset(df.inputFiles()))
-    return object()
+            if table.key:
+                check(alias, partial(_require_keys, reading, table), alias)
+            for end in table.ends:
+                if not (reading.drops_dangling or reading.is_by_key(end)):
+                    check((alias, end), partial(_require_a_row, reading, table, end), alias, end.table)
 
 
 def _require_keys(reading: Reading, table: DeclaredTable) -> None:
     role, rows = f"table {table.alias!r}", reading.frames.of(reading.elements(table))
-    if table.key:
-        require_unique(rows, table.key, table.key, role)
+    require_unique(rows, table.key, table.key, role)
     ends = [end for edges in reading.tables.values() for end in edges.ends if end.table == table.alias]
     for names in dict.fromkeys(end.referenced for end in ends if not reading.is_by_key(end)):
         filled = rows.where(" AND ".join(f"{quote(name)} IS NOT NULL" for name in names))
         require_unique(filled, names, names, role)
+
+
+def _require_a_row(reading: Reading, table: DeclaredTable, end: End) -> None:
+    for (reference,) in example_row(reading.frames.of(reading.dangling(table, end))):
+        raise SqlGraphError(f"{reading.without_a_key(table, end)}{shown(reference)}.")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from pyspark.sql import DataFrame, SparkSession
 
@@ -25,13 +24,22 @@ from sqlgraph.tables.inputs import Input, Table, as_input
 
 Finder = Callable[[range], Callable[[], Table]]
 """From the tokens of a table, a way to get that table as it is now."""
+FullNames = Callable[[range], Mapping[range, str]]
+"""From the tokens of an expression, the full name of each permanent table in it."""
 
 
 class Definition:
-    """Names and queries are looked up anew at each use."""
+    """Its tables are read anew at each use, under the full names that they had when it was made."""
 
-    def __init__(self, spark: SparkSession, source: Source, clause: GraphClause, find: Finder):
-        self._spark, self._source, self._clause = spark, source, clause
+    def __init__(
+        self,
+        spark: SparkSession,
+        source: Source,
+        clause: GraphClause,
+        find: Finder,
+        full_names: FullNames = lambda _: {},
+    ):
+        self._spark, self._source, self._clause, self._full_names = spark, source, clause, full_names
         self._checks = Checks()
         self.tables: dict[str, DeclaredTable] = {}
         for table in (*clause.vertices, *clause.edges):
@@ -44,9 +52,12 @@ class Definition:
             self.current()
 
     def current(self) -> PropertyGraph:
-        reading = Reading(self._spark, self.tables, not self._clause.keeps_dangling)
-        own = [partial(self._checks.run, reading)] if self._clause.validate else []
-        return reading.graph(own)
+        by_text = {table.written: table for table in self.tables.values()}
+        # With its name, a Graph of these would build all its tables anew for each question.
+        rows = {text: replace(table.rows(), full_name=None) for text, table in by_text.items()}
+        given = {alias: rows[table.written] for alias, table in self.tables.items()}
+        check = self._checks.run if self._clause.validate else None
+        return Reading(self._spark, self.tables, given, not self._clause.keeps_dangling, check).graph()
 
     def text(self) -> str:
         """What follows the graph's name, with every default written out."""
@@ -122,7 +133,15 @@ class Definition:
             checked_type(df, source.written(span), "The property", f"It can read {listing(df.columns)}.")
             if output.alias is None:
                 raise SqlGraphError("Name this property with AS.")
-            return output.alias, source.written(span)
+            return output.alias, self._with_full_names(span)
+
+    def _with_full_names(self, span: range) -> str:
+        tokens, text = self._source.tokens, ""
+        offset = tokens[span.start].start
+        for name, full in sorted(self._full_names(span).items(), key=lambda pair: pair[0].start):
+            text += self._source.text[offset : tokens[name.start].start] + full
+            offset = tokens[name[-1]].end
+        return text + self._source.text[offset : tokens[span[-1]].end]
 
     def _end(self, reference: Reference, columns: tuple[str, ...]) -> End:
         known = [alias for alias, table in self.tables.items() if not table.ends]
@@ -150,17 +169,22 @@ class Definition:
         return tuple(find_column(name, df.columns, repr(alias), "Correct its clause.") for name in names)
 
 
+def permanent_name(spark: SparkSession, name: str) -> str | None:
+    """In full and as SQL, if a permanent table or view has this name."""
+    with suppress(*SPARK_ERRORS):
+        found = spark.catalog.getTable(name)
+        if not found.isTemporary and found.catalog:
+            return ".".join(map(name_sql, [found.catalog, *(found.namespace or ()), found.name]))
+    return None
+
+
 def _input(
     spark: SparkSession, table: Callable[[], Table], alias: str
 ) -> tuple[Callable[[], Input], str | None]:
     """Its rows as they are now, and the name of a permanent one: in full, so that USE changes nothing."""
     given = as_input(table(), f"table {alias!r}", spark)
-    if given.name is not None:
-        with suppress(*SPARK_ERRORS):
-            found = spark.catalog.getTable(given.name)
-            if not found.isTemporary and found.catalog:
-                name = ".".join(map(name_sql, [found.catalog, *(found.namespace or ()), found.name]))
-                return replace(given, name=name).current, name
+    if given.name is not None and (name := permanent_name(spark, given.name)):
+        return given.current, name
     return lambda: as_input(table(), f"table {alias!r}", spark), None
 
 

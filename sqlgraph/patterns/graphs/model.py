@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
@@ -14,7 +15,6 @@ from sqlgraph.expressions.columns import is_case_sensitive
 from sqlgraph.expressions.queries import Part
 from sqlgraph.patterns.syntax.tree import Label
 from sqlgraph.spark.names import name_sql, unused_name
-from sqlgraph.spark.steadiness import may_change
 from sqlgraph.tables.keys import ENDS
 from sqlgraph.tables.standard import Snapshot
 from sqlgraph.tables.validation import Check
@@ -172,16 +172,24 @@ def merged_fields(
     return fields
 
 
+class Origin(Protocol):
+    """What a graph is made of: the user's tables, or a `Graph`."""
+
+    def changeable(self, graph: PropertyGraph) -> list[DataFrame]:
+        """Those that `graph` reads, apart from rows that are the client's own."""
+
+    def settled(self, graph: PropertyGraph, snapshot: Snapshot, every: bool) -> PropertyGraph: ...
+
+
 @dataclass(frozen=True, eq=False)
 class PropertyGraph:
     spark: SparkSession
     vertices: tuple[ElementTable, ...]
     edges: tuple[ElementTable, ...]
     checks: tuple[Check, ...]
+    origin: Origin
     is_declared: bool = True
     """False for a `Graph`, which has one table of each kind, and no labels."""
-    read_once: Callable[[Snapshot], PropertyGraph] | None = None
-    """How the `Graph` that it stands for settles itself."""
 
     @cached_property
     def vertex_ids(self) -> Ids:
@@ -199,21 +207,9 @@ class PropertyGraph:
     def _is_case_sensitive(self) -> bool:
         return is_case_sensitive(self.spark)
 
-    def settled(self, snapshot: Snapshot) -> PropertyGraph:
-        """The same graph, with a snapshot of each table that may change from one reading to the next."""
-        if self.read_once is not None:
-            return self.read_once(snapshot)
-        return self.with_rows(
-            [snapshot(table.df) if may_change(table.df) else table.df for table in self.tables]
-        )
-
-    def with_rows(self, rows: Sequence[DataFrame]) -> PropertyGraph:
-        """The same graph over these copies of its `tables`."""
-        made: dict[ElementTable, ElementTable] = {}
-        for table, df in zip(self.tables, rows, strict=True):
-            made[table] = replace(table, df=df, text=None, ends=tuple(made[end] for end in table.ends))
-        vertices, edges = (tuple(made[table] for table in kind) for kind in (self.vertices, self.edges))
-        return replace(self, vertices=vertices, edges=edges)
+    def settled(self, snapshot: Snapshot, *, every: bool = False) -> PropertyGraph:
+        """Over a snapshot of `every` table, or of those that may differ from read to read."""
+        return self.origin.settled(self, snapshot, every)
 
     def with_an_edge_table(self) -> PropertyGraph:
         """An empty one if it has none, so that a pattern with an edge has types, and no rows."""

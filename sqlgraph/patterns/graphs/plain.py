@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 from pyspark.sql import DataFrame
 
@@ -15,16 +15,23 @@ from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
 
 
+@dataclass(frozen=True)
+class _FromRecipe:
+    recipe: Recipe
+    tables: GraphTables
+
+    def changeable(self, graph: PropertyGraph) -> list[DataFrame]:
+        return self.tables.changeable
+
+    def settled(self, graph: PropertyGraph, snapshot: Snapshot, every: bool) -> PropertyGraph:
+        return _property_graph(self.recipe, self.recipe.settled(snapshot, rereads=True, every=every))
+
+
 def as_property_graph(recipe: Recipe) -> PropertyGraph:
-    def read_once(snapshot: Snapshot) -> PropertyGraph:
-        return _property_graph(recipe.settled(snapshot, rereads=True), None)
-
-    return _property_graph(recipe.current(), read_once)
+    return _property_graph(recipe, recipe.current())
 
 
-def _property_graph(
-    tables: GraphTables, read_once: Callable[[Snapshot], PropertyGraph] | None
-) -> PropertyGraph:
+def _property_graph(recipe: Recipe, tables: GraphTables) -> PropertyGraph:
     rows = tables.all_vertices() if tables.defaults else tables.vertices
     complete = tables.is_complete or bool(tables.defaults)
     df, properties = _standard(rows, {"key": "id"}, "id")
@@ -33,7 +40,9 @@ def _property_graph(
         {} if tables.check.edge_id is None else {"key": tables.check.edge_id}
     )
     edges = ElementTable("edges", (), *_standard(tables.edges, keys, None), (vertices, vertices))
-    return PropertyGraph(tables.spark, (vertices,), (edges,), tables.checks, False, read_once)
+    return PropertyGraph(
+        tables.spark, (vertices,), (edges,), tables.checks, _FromRecipe(recipe, tables), False
+    )
 
 
 def _standard(df: DataFrame, keys: dict[str, str], id: str | None) -> tuple[DataFrame, tuple[Property, ...]]:

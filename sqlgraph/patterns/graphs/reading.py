@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
 from sqlgraph.errors import listing
@@ -15,9 +16,11 @@ from sqlgraph.expressions.select import Select, items_of
 from sqlgraph.patterns.graphs.model import ElementTable, Property, PropertyGraph, text_sql
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import quote
+from sqlgraph.spark.steadiness import may_change
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, common_id_type, key_sql, referenced_width
-from sqlgraph.tables.validation import Check
+from sqlgraph.tables.standard import Snapshot
+from sqlgraph.tables.validation import all_checks
 from sqlgraph.values.padding import width_of
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
@@ -48,22 +51,55 @@ class DeclaredTable:
 
 class Reading:
     def __init__(
-        self, spark: SparkSession, tables: Mapping[str, DeclaredTable], drops_dangling: bool
+        self,
+        spark: SparkSession,
+        tables: Mapping[str, DeclaredTable],
+        given: Mapping[str, Input],
+        drops_dangling: bool,
+        check: Callable[[Reading], None] | None,
     ) -> None:
-        self.tables, self.frames, self.drops_dangling = tables, Frames(spark), drops_dangling
-        self.given = {alias: table.rows() for alias, table in tables.items()}
-        self._leaves = {alias: Frame(given.df) for alias, given in self.given.items()}
+        """`given` has the rows of each table, as one object for all the aliases of a table."""
+        self.tables, self.given, self.drops_dangling, self._check = tables, given, drops_dangling, check
+        self.frames, self._leaves = Frames(spark), {alias: Frame(rows.df) for alias, rows in given.items()}
 
-    def graph(self, own_checks: Sequence[Check]) -> PropertyGraph:
+    def inputs(self, graph: PropertyGraph) -> list[Input]:
+        """Those that `graph` reads. It may have only some of the tables."""
+        return list(dict.fromkeys(self.given[table.name] for table in graph.tables))
+
+    def over(self, graph: PropertyGraph, inputs: Sequence[Input]) -> PropertyGraph:
+        """`graph` with these in place of its `inputs`."""
+        new = dict(zip(self.inputs(graph), inputs, strict=True))
+        if all(now is before for before, now in new.items()):
+            return graph
+        given = {alias: new.get(rows, rows) for alias, rows in self.given.items()}
+        whole = Reading(self.frames.spark, self.tables, given, self.drops_dangling, self._check).graph()
+        names = {table.name for table in graph.tables}
+        vertices, edges = (
+            tuple(t for t in kind if t.name in names) for kind in (whole.vertices, whole.edges)
+        )
+        return replace(whole, vertices=vertices, edges=edges)
+
+    def changeable(self, graph: PropertyGraph) -> list[DataFrame]:
+        return [df for given in self.inputs(graph) for df in given.changeable]
+
+    def settled(self, graph: PropertyGraph, snapshot: Snapshot, every: bool) -> PropertyGraph:
+        def fixed(given: Input) -> Input:
+            needs_one = given.changeable and (every or may_change(given.df))
+            return Input(snapshot(given.df), checks=given.checks) if needs_one else given
+
+        return self.over(graph, list(map(fixed, self.inputs(graph))))
+
+    def graph(self) -> PropertyGraph:
         made: dict[str, ElementTable] = {}
         for alias, table in self.tables.items():
             with explained(
                 f"The table {alias!r} no longer fits its property graph", "Create the graph again."
             ):
                 made[alias] = self._standard(table, made)
-        checks = (*(check for given in self.given.values() for check in given.checks), *own_checks)
+        own = [] if self._check is None else [partial(self._check, self)]
+        checks = all_checks(*(given.checks for given in self.given.values()), own)
         vertices, edges = (tuple(t for t in made.values() if bool(t.ends) == ends) for ends in (False, True))
-        return PropertyGraph(self.frames.spark, vertices, edges, checks)
+        return PropertyGraph(self.frames.spark, vertices, edges, checks, self)
 
     def elements(self, table: DeclaredTable) -> Query:
         """Its own columns. A row with a NULL reference is no edge."""

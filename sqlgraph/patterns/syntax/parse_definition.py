@@ -54,7 +54,9 @@ def parse_definition(cursor: Cursor) -> GraphClause:
     edges = tuple(_table(item, has_ends=True) for item in cursor.items()) if has_edges else ()
     options = _options(cursor) if cursor.take("OPTIONS") else {}
     cursor.finish()
-    return GraphClause(vertices, edges, options.get("MODE") != "TRUSTED", options.get("DANGLING EDGES") == "KEEP")
+    return GraphClause(
+        vertices, edges, options.get("MODE") != "TRUSTED", options.get("DANGLING EDGES") == "KEEP"
+    )
 
 
 def _options(cursor: Cursor) -> dict[str, str]:

@@ -17,7 +17,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.caching.cache import GraphCache, checked_level
 from sqlgraph.caching.recipe import Ingredient, Recipe
-from sqlgraph.engines.repeating import repeated_after_a_loss
+from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.errors import SqlGraphError, did_you_mean
 from sqlgraph.expressions.checking import Expression, gathered
 from sqlgraph.operators import graphs as operators
@@ -214,19 +214,19 @@ class Graph:
 
         Endpoints that have no row in the vertex table are included.
         """
-        tables = self._tables.validated()
+        tables = self._queried().validated()
         return tables.padded(tables.all_vertices().select("*"), "id")  # A new DataFrame is planned anew.
 
     @property
     def edges(self) -> DataFrame:
         """One row for each edge: `src` and `dst`, then the properties."""
-        tables = self._tables.validated()
+        tables = self._queried().validated()
         return tables.padded(tables.placed_edges().select("*"), *ENDS)
 
     @property
     def triplets(self) -> DataFrame:
         """Each edge with the vertices at its two ends, as the struct columns `src`, `edge` and `dst`."""
-        tables = self._tables.validated()
+        tables = self._queried().validated()
         return (
             all_triplets(tables) if tables.live_cache is None else needed_triplets(tables, tables.all_fields)
         )
@@ -234,12 +234,12 @@ class Graph:
     @property
     def vertex_table(self) -> VertexTable:
         """The vertices as a `VertexTable`, which has joins and aggregations by id."""
-        return vertex_table(self._tables)
+        return vertex_table(self._queried())
 
     @property
     def edge_table(self) -> EdgeTable:
         """The edges as an `EdgeTable`, which has joins on `src` and `dst`."""
-        return edge_table(self._tables)
+        return edge_table(self._queried())
 
     @property
     def is_undirected(self) -> bool:
@@ -266,7 +266,7 @@ class Graph:
 
     def triplet_query(self) -> TripletQuery:
         """Start a `TripletQuery`: a query over `triplets` that joins only the vertices that it reads."""
-        return TripletQuery(self._tables)
+        return TripletQuery(self._queried())
 
     def aggregate_messages(
         self,
@@ -291,7 +291,7 @@ class Graph:
         Returns:
             A lazy DataFrame of `id` and the aggregates, for each vertex that received a message.
         """
-        return self._by_vertex(aggregate_messages(self._tables, Messages(to_dst, to_src, where), agg))
+        return self._by_vertex(aggregate_messages(self._queried(), Messages(to_dst, to_src, where), agg))
 
     def pregel(
         self,
@@ -350,7 +350,7 @@ class Graph:
         definition = Definition(
             state, messages, agg, update, initial_message, active_direction, update_all, aggregates, until
         )
-        return repeated_after_a_loss(pregel)(self._recipe, options, definition, iterations, max_iter)
+        return repeated_after_a_setback(pregel)(self._recipe, options, definition, iterations, max_iter)
 
     def match(
         self,
@@ -488,7 +488,7 @@ class Graph:
     def num_edges(self) -> int:
         """Count the rows of `edges`, so each parallel edge, and both directions of an undirected edge."""
         with explained("Could not read the graph"):
-            return self._tables.validated().edges.count()
+            return self._queried().validated().edges.count()
 
     def degrees(self) -> DataFrame:
         """Count the edges at every vertex, as `id`, `in_degree`, `out_degree` and `degree`.
@@ -496,7 +496,7 @@ class Graph:
         `degree` is the sum of the other two counts. A self loop counts once as in and once as out.
         In an undirected graph, `degree` counts each edge once and a self loop twice.
         """
-        tables = self._tables
+        tables = self._queried()
         return self._by_vertex(summaries.degrees(tables), tables)
 
     def describe(self) -> DataFrame:
@@ -506,7 +506,7 @@ class Graph:
         have no row in the vertex table. It also has quantiles of the degree, and as `hubs` the five
         vertices with the most edges.
         """
-        return summaries.describe(self._tables)
+        return summaries.describe(self._queried(rereads=True))
 
     def collect_neighbors(self, direction: Direction = "either") -> DataFrame:
         """List the neighbours of every vertex, with their properties.
@@ -517,11 +517,11 @@ class Graph:
         Returns:
             `id` and `neighbors`, an array sorted by id that has a struct for the other end of each edge.
         """
-        return self._with_ids(summaries.collect_neighbors(self._tables, direction, ""))
+        return self._with_ids(summaries.collect_neighbors(self._queried(rereads=True), direction, ""))
 
     def collect_neighbor_ids(self, direction: Direction = "either") -> DataFrame:
         """Like `collect_neighbors`, but the array `neighbors` holds only the neighbours' ids."""
-        return self._with_ids(summaries.collect_neighbors(self._tables, direction, ".id"))
+        return self._with_ids(summaries.collect_neighbors(self._queried(rereads=True), direction, ".id"))
 
     def collect_edges(self, direction: Direction = "either") -> DataFrame:
         """List the edges at each vertex.
@@ -532,12 +532,12 @@ class Graph:
         Returns:
             `id` and `edges`, a sorted array of structs. A vertex with no such edge has no row.
         """
-        return self._with_ids(summaries.collect_edges(self._tables, direction))
+        return self._with_ids(summaries.collect_edges(self._queried(), direction))
 
     def random_vertex(self, seed: int = 0) -> Any:
         """Return the id of a vertex picked at random. The choice depends only on the seed and the ids."""
         with explained("Could not read the graph"):
-            return summaries.random_vertex(self._tables, seed)
+            return summaries.random_vertex(self._queried(), seed)
 
     def partition_by(self, strategy: Strategy, partitions: int) -> Graph:
         """Repartition the edges by their endpoints. Cache the result, to shuffle them only once.
@@ -557,7 +557,7 @@ class Graph:
         Returns:
             `id`, `partition`, and whether the vertex is a source (`as_src`) or destination (`as_dst`) there.
         """
-        return self._with_ids(summaries.routing_table(self._tables))
+        return self._with_ids(summaries.routing_table(self._queried()))
 
     def partition_summary(self) -> DataFrame:
         """Measure in one row how the edges are partitioned, to compare strategies for `partition_by`.
@@ -566,7 +566,7 @@ class Graph:
         the greatest number of partitions in which a vertex has an edge. `balance` is the size of the
         largest partition divided by the mean size.
         """
-        return summaries.partition_summary(self._tables)
+        return summaries.partition_summary(self._queried(rereads=True))
 
     def cache(self, storage_level: StorageLevel | str | None = None) -> Graph:
         """Read the graph now, and keep it in Spark's cache until `unpersist`.
@@ -609,7 +609,8 @@ class Graph:
         """
         chosen = checked_format(path, format, overwrite)
         with Workspace(self._spark, self._options, "write") as work:
-            write_graph(self._spark, lambda: self._recipe.checked_version(work), path, chosen, overwrite)
+            read = partial(self._recipe.checked_version, work)
+            repeated_after_a_setback(write_graph)(self._spark, read, path, chosen, overwrite)
 
     if not TYPE_CHECKING:  # Or type checkers would accept any attribute.
 
@@ -637,6 +638,9 @@ class Graph:
     @property
     def _spark(self) -> SparkSession:
         return self._recipe.spark
+
+    def _queried(self, *, rereads: bool = False) -> GraphTables:
+        return self._recipe.for_lazy_query(self._options, rereads=rereads)
 
     def _with_ids(self, result: DataFrame) -> DataFrame:
         return self._tables.padded(result, "id")

@@ -11,6 +11,7 @@ from pyspark.sql import DataFrame, Row, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.errors import SqlGraphError, require_count
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.graph import Graph, recipe_of, with_symmetry
@@ -44,6 +45,7 @@ def from_networkx(graph: Any, *, spark: SparkSession | None = None) -> Graph:
     return with_symmetry(made, "directed" if graph.is_directed() else "undirected")
 
 
+@repeated_after_a_setback
 def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
     """Collect a graph into a NetworkX `MultiDiGraph`, or an undirected one into a `MultiGraph`.
 
@@ -56,11 +58,12 @@ def to_networkx(g: Graph, limit: int = 1_000_000) -> Any:
     require_count("limit", limit, 0)
     networkx = _networkx()
     with Workspace(recipe_of(g).spark, g.options, "to_networkx") as work:
-        tables = recipe_of(g).checked_version(work)
+        tables, require_unchanged = recipe_of(g).checked_version(work)
         graph = networkx.MultiGraph() if tables.is_undirected else networkx.MultiDiGraph()
         edges = _fetched(tables.with_each_edge_once().edges, limit, "edges")
         vertices = _fetched(tables.all_vertices(), limit, "vertices")
         spellings = _spellings(tables)
+        require_unchanged()
     graph.add_nodes_from((_node(row[0]), _attributes(row, 1)) for row in vertices)
     if len(graph) < len(vertices) and tables.check.is_wanted:
         raise SqlGraphError(

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
-from sqlgraph.engines.repeating import repeated_after_a_loss
+from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.engines.run import Run, Task
 from sqlgraph.engines.sparkless import run_on
 from sqlgraph.errors import SqlGraphError, listing
@@ -62,7 +62,7 @@ def algorithm(
     *, steps: str, shape: Shape = "vertices", groups: str | None = None
 ) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        ALGORITHMS.append(Algorithm(tried := repeated_after_a_loss(function), steps, shape, groups))
+        ALGORITHMS.append(Algorithm(tried := repeated_after_a_setback(function), steps, shape, groups))
         return tried
 
     return register

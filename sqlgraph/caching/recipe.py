@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeAlias
 
 from pyspark.sql import DataFrame
 
 from sqlgraph.caching.cache import GraphCache
 from sqlgraph.expressions.checking import is_column
+from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.internals import is_connect, unbound
 from sqlgraph.spark.steadiness import expression_may_change, may_change
+from sqlgraph.spark.versions import version_of
+from sqlgraph.storage.stored import TableChanged
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.standard import GraphTables, Snapshot
+from sqlgraph.tables.validation import Check
 
 Ingredient: TypeAlias = "Recipe | Input"
 
@@ -41,15 +45,37 @@ class Recipe:
         self._last: tuple[list[Any], GraphTables] | None = None
         self.cache: GraphCache | None = None
         self.lock = threading.Lock()
+        self._has_busy_table = False
         self.spark = self.current().spark  # Bad arguments are refused at once.
 
     def current(self) -> GraphTables:
         return self._made(Recipe._followed)
 
-    def checked_version(self, work: Workspace) -> GraphTables:
-        """Tables with sound keys, which give the same rows at each read while `work` lasts."""
+    def checked_version(self, work: Workspace) -> tuple[GraphTables, Check]:
+        """Tables with sound keys that last as long as `work`, and the check to run after reading them."""
         with explained("Could not read the graph"):
-            return self.settled(lambda df: work.checkpoint(df).df, rereads=True).validated()
+            tables = self.settled(lambda df: work.checkpoint(df).df, rereads=True)
+            unchanged = self.watch(tables, version_of(*tables.changeable))
+            return tables.validated(), unchanged
+
+    def for_lazy_query(self, options: Options, *, rereads: bool = False) -> GraphTables:
+        """Tables that a query can read several times. Only random ones get a snapshot, which costs a job."""
+        tables = self.current()
+        rereads |= tables.given_vertices is not None
+        if not (rereads or self._parents()) or not tables.is_random:
+            return tables
+        with Workspace(self.spark, options, "reading the graph") as work:
+            return self.settled(work.result, rereads=True)
+
+    def watch(self, tables: GraphTables, version: Hashable | None) -> Check:
+        """A check that the tables still have this version. Once it fails, calls snapshot every table."""
+
+        def require_unchanged() -> None:
+            if version is not None and version_of(*tables.changeable) != version:
+                self._has_busy_table = True
+                raise TableChanged("A table of the graph was written while it was read.")
+
+        return require_unchanged
 
     def settled(
         self, take: Snapshot, *, rereads: bool = False, has_columns: bool = False, every: bool = False
@@ -59,7 +85,8 @@ class Recipe:
         The caller `has_columns` if it will read the tables with a Column of the user's. With `every`, steady
         tables get a snapshot too, as when somebody is writing to one.
         """
-        if not (self._parents() or self._rereads or rereads):
+        every |= self._has_busy_table
+        if not (self._parents() or self._rereads or rereads or every):
             return self.current()
 
         def snapshot(df: DataFrame) -> DataFrame:

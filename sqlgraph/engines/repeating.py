@@ -1,4 +1,4 @@
-"""A second try for a computation in the client, whose copy of the graph was lost with an executor."""
+"""A second try for a call that has lost an executor early, or whose table was written while it was read."""
 
 from __future__ import annotations
 
@@ -7,23 +7,23 @@ import logging
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
-from sqlgraph.storage.stored import WorkingDataLost
+from sqlgraph.storage.stored import Setback
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("sqlgraph")
 
 
-def repeated_after_a_loss(compute: Function) -> Function:
+def repeated_after_a_setback(compute: Function) -> Function:
     @functools.wraps(compute)
     def tried(*positional: Any, **named: Any) -> Any:
         positional, named = tuple(map(_reusable, positional)), {k: _reusable(v) for k, v in named.items()}
         try:
             return compute(*positional, **named)
-        except WorkingDataLost as loss:
-            if not loss.is_worth_repeating:
+        except Setback as setback:
+            if not setback.is_worth_repeating:
                 raise
-        _log.info("%s starts again, since an executor was lost", compute.__name__)
+            _log.info("%s starts again: %s", compute.__name__, setback.args[0])
         return compute(*positional, **named)
 
     return cast(Function, tried)

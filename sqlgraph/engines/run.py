@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from types import TracebackType
+from typing import TypeVar
 
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
@@ -53,6 +54,8 @@ Kernel = Callable[[LocalGraph, Progress], DataFrame | None]
 InPartitions = Callable[[Engine, HeldGraph, Partitions], Query | None]
 """A shortcut for a graph that is too large for the client. It gives None if it cannot run."""
 
+Read = TypeVar("Read")
+
 _ONLY_SPARK_RESUMES = "only its state can be resumed"
 
 
@@ -96,7 +99,7 @@ class Run:
         self._recipe, self._task, self.tables = recipe, task, recipe.current()
         self._work = work = self._workspace(self.tables.spark, options, task.name)
         self._translator = Translator(work.spark, is_heuristic=task.is_heuristic)
-        self._is_from_client = self._has_left_the_client = False
+        self._is_from_client = self._has_left_the_client = self._has_read = False
         self._sources: list[Sources] = []
         if task.resumes and options.resume is not None:
             work.resume_folder = ResumeFolder(work.spark, options, task.name)
@@ -118,7 +121,11 @@ class Run:
                 has_columns=weight is not None and not weight.is_column,
             )
             keys, changeable = self.tables.check, self.tables.changeable
-            self._version = version_of(*changeable) if keys.enabled else None
+            # The vertices and the edges may come from one table, which is then read twice.
+            may_reread = self.tables.given_vertices is not None or self._task.rereads
+            may_reread &= self.tables.live_cache is None
+            self._version = version_of(*changeable) if keys.enabled or may_reread else None
+            self._unchanged = self._recipe.watch(self.tables, self._version if may_reread else None)
             for check in self.tables.earlier_checks:
                 check()
             if keys.edge_id is not None and not keys.verdict.holds(self._version, *changeable):
@@ -165,7 +172,7 @@ class Run:
             self._is_from_client = result is not None
             if result is None:
                 result = self._in_spark(steps, progress, in_partitions, leading_ids, reads_ids)
-            self.reader.check_endpoints()
+            self._read(self.reader.check_endpoints)
             return result
 
     def snapshot(self, df: DataFrame, metrics: Metrics) -> Kept:
@@ -182,7 +189,7 @@ class Run:
     def local_graph(self) -> LocalGraph | None:
         """The graph as arrays, if the options allow that."""
         self._is_from_client = self._fits_the_client("local")
-        return LocalGraph.of(self.reader) if self._is_from_client else None
+        return self._read(lambda: LocalGraph.of(self.reader)) if self._is_from_client else None
 
     def vertex_result(self, values: DataFrame) -> DataFrame:
         """The vertices plus `values`: each one's id, all of its properties or none, and the new columns."""
@@ -205,7 +212,7 @@ class Run:
     def edges_among(self, vertices: DataFrame) -> DataFrame:
         """The whole edges that have both ends among these vertices."""
         found = self.evaluated(Template("subgraph", vertices=vertices, edges=self.tables.edges))
-        return self.tables.padded(self._joined_result(found), *ENDS)
+        return self._edges_result(found)
 
     def edges_between(self, pairs: DataFrame) -> DataFrame:
         """The whole edges that join these pairs, either way round. A pair has its lesser id first."""
@@ -214,7 +221,21 @@ class Run:
         is_between = f"least(src, dst) = {lesser} AND greatest(src, dst) = {greater}"
         join = Join(Frame(pairs.toDF(lesser, greater)), "left_semi", is_between)
         found = self.evaluated(Selected(Frame(edges), Select(), [join]))
-        return self.tables.padded(self._joined_result(found), *ENDS)
+        return self._edges_result(found)
+
+    def _edges_result(self, found: DataFrame) -> DataFrame:
+        result = self._joined_result(found)
+        self._unchanged()
+        return self.tables.padded(result, *ENDS)
+
+    def _read(self, finish: Callable[[], Read]) -> Read:
+        """`finish` makes the last read of the user's tables, which must still be those of the first."""
+        try:
+            return finish()
+        finally:  # A mix of two versions may have caused an error too.
+            if not self._has_read:
+                self._has_read = True
+                self._unchanged()
 
     def _lasting(self, rows: DataFrame) -> DataFrame:
         """`rows` must read nothing but what `compute` gave."""
@@ -246,7 +267,7 @@ class Run:
             self._is_from_client = type(shortcut) is Frame  # Anything else reads working data.
             return engine.frame(shortcut)
         reader.edges  # noqa: B018 - It tunes the queries that follow.
-        reader.check_endpoints()
+        self._read(reader.check_endpoints)
         numbering = None if reads_ids else Numbering.if_it_pays(reader)
         result = engine.frame(steps(engine, SparkGraph(reader, engine, numbering)))
         if numbering is None:
@@ -268,7 +289,7 @@ class Run:
                 work,
                 progress,
                 self._translator,
-                lambda engine: steps(engine, EmbeddedGraph(self.reader, engine)),
+                lambda engine: steps(engine, self._read(lambda: EmbeddedGraph(self.reader, engine))),
             )
         return None
 

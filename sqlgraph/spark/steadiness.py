@@ -10,6 +10,7 @@ import re
 from pyspark.sql import DataFrame
 
 from sqlgraph.spark import internals
+from sqlgraph.spark.templates import run_sql
 
 
 def _words(text: str) -> frozenset[str]:
@@ -66,6 +67,20 @@ def may_change(df: DataFrame) -> bool:
         return True
     operators, expressions = classes
     return bool(operators - _STEADY_OPERATORS) or any(map(_UNSTEADY_EXPRESSIONS.fullmatch, expressions))
+
+
+def is_random(df: DataFrame) -> bool:
+    """Whether Spark itself calls it nondeterministic, as with rand() or a UDF that is marked so."""
+    if not may_change(df):
+        return False
+    # The optimiser copies a CTE into its uses, unless it is nondeterministic. Then it shares a shuffle.
+    text: list[str | DataFrame] = [
+        "WITH t AS (SELECT * FROM ",
+        df,
+        ") SELECT 1 FROM t UNION ALL SELECT 1 FROM t",
+    ]
+    twice = run_sql(df.sparkSession, text, {})
+    return "RepartitionByExpression, " in (internals.costed_plan_text(twice) or "")
 
 
 def expression_may_change(expression: object) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import reduce
 from pathlib import Path
@@ -47,7 +47,7 @@ class Verdict:
         if version is None or version != self._version:
             return False
         if self._is_telling is None:  # Asked late, since most checks run once.
-            self._is_telling = not tables or _version_tells_all(_together(tables))
+            self._is_telling = not tables or _version_tells_all(together(tables))
         return self._is_telling
 
 
@@ -56,13 +56,13 @@ def version_of(*tables: DataFrame) -> Hashable | None:
     if not tables:
         return ()
     with suppress(OSError, *REFUSALS):
-        both = _together(tables)
+        both = together(tables)
         return both.semanticHash(), hash(frozenset(map(_file_version, both.inputFiles())))
     return None
 
 
-def _together(tables: tuple[DataFrame, ...]) -> DataFrame:
-    """A new DataFrame, which is planned anew."""
+def together(tables: Sequence[DataFrame]) -> DataFrame:
+    """A new DataFrame whose plan holds them all."""
     return reduce(lambda one, other: one.union(other), [table.select(F.lit(1)) for table in tables])
 
 

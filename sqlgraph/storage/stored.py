@@ -16,11 +16,19 @@ Metrics = Mapping[str, Column | Callable[[StructType], Column]]
 """Aggregates by name. One that depends on the rows' types is a function of those."""
 
 
-class WorkingDataLost(SqlGraphError):
-    """Part of a checkpoint is gone, so whatever else was stored beside it is in doubt."""
+class Setback(SqlGraphError):
+    """Something outside a call has spoilt it."""
 
     is_worth_repeating = False
-    """Whether the client was computing, so that Spark has only the graph to read again."""
+    """Whether a second try would probably work, and lose little."""
+
+
+class TableChanged(Setback):
+    is_worth_repeating = True
+
+
+class WorkingDataLost(Setback):
+    """Part of a checkpoint is gone, so whatever else was stored beside it is in doubt."""
 
     def __str__(self) -> str:
         return f"{self.args[0]} Run it again, with checkpoint_dir set to a folder that nothing else cleans."

@@ -19,7 +19,9 @@ from sqlgraph.expressions.checking import Reads
 from sqlgraph.expressions.columns import find_column, require_unused
 from sqlgraph.spark.failures import analyse, explained
 from sqlgraph.spark.names import column, unused_name
+from sqlgraph.spark.steadiness import is_random
 from sqlgraph.spark.templates import run_template
+from sqlgraph.spark.versions import together
 from sqlgraph.tables.dangling import Dangling, chosen_rule
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import (
@@ -100,6 +102,11 @@ class GraphTables:
         """The given tables whose rows are not the client's own."""
         given = [table for table in (self.given_vertices, self.given_edges) if table is not None]
         return [df for table in given for df in table.changeable]
+
+    @cached_property
+    def is_random(self) -> bool:
+        with explained("Could not read the graph"):
+            return not self.is_rehearsal and bool(self.changeable) and is_random(together(self.changeable))
 
     def validated(self) -> GraphTables:
         for check in self.checks:

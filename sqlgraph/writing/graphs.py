@@ -14,6 +14,7 @@ from pyspark.sql import SparkSession
 from sqlgraph.errors import SqlGraphError, require_choice, require_flag
 from sqlgraph.spark.failures import explained
 from sqlgraph.tables.standard import GraphTables
+from sqlgraph.tables.validation import Check
 from sqlgraph.writing import exports
 from sqlgraph.writing.local import check_destination, replacing
 from sqlgraph.writing.plain import plain_table
@@ -50,7 +51,7 @@ def checked_format(path: object, format: str | None, overwrite: bool) -> str:
 
 def write_graph(
     spark: SparkSession,
-    read: Callable[[], GraphTables],
+    read: Callable[[], tuple[GraphTables, Check]],
     path: str | os.PathLike[str],
     format: str,
     overwrite: bool,
@@ -58,10 +59,11 @@ def write_graph(
     if format == "sqlgraph":
         SavedGraph(spark, os.fspath(path)).write(read, overwrite)
         return
-    tables = read()
+    tables, require_unchanged = read()
     with explained("Could not read the graph"):
         vertices = plain_table(tables.padded(tables.all_vertices(), "id"), 1)
         edges = plain_table(tables.padded(tables.with_each_edge_once().edges, "src", "dst"), 2)
+    require_unchanged()
     here = Path(path).expanduser()
     if format in _DOCUMENTS:
         pieces = _DOCUMENTS[format](vertices, edges, "undirected" if tables.is_undirected else "directed")

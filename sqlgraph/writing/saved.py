@@ -33,6 +33,7 @@ from sqlgraph.storage.storable import restored, storable
 from sqlgraph.tables.dangling import ids_outside
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.symmetry import Symmetry
+from sqlgraph.tables.validation import Check
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.writing.versions import Version, hidden_files, numbers_in_use, sorted_out
 
@@ -61,7 +62,7 @@ class SavedGraph:
     def __init__(self, spark: SparkSession, path: str) -> None:
         self._spark, self._path, self._folder = spark, path, spark_location(path)
 
-    def write(self, read: Callable[[], GraphTables], overwrite: bool) -> None:
+    def write(self, read: Callable[[], tuple[GraphTables, Check]], overwrite: bool) -> None:
         """The graph is `read` only once the folder is known to take it."""
         here = on_client(self._folder)
         with explained(f"Could not write {self._path}"):
@@ -73,12 +74,12 @@ class SavedGraph:
             if not overwrite and (others or any(version.has_manifest for version in versions.values())):
                 raise SqlGraphError(f"{self._path} exists. Choose another name, or pass overwrite=True.")
             replaced = self._own_versions(versions, others)
-        name = f"graph_{max([0, *versions, *numbers_in_use(here)]) + 1}"
-        self._write_version(read(), f"{self._folder}/{name}")
-        if here.exists() and not (here / name).exists():
+        number = max([0, *versions, *numbers_in_use(here)]) + 1
+        self._write_version(number, *read())
+        if here.exists() and not (here / f"graph_{number}").exists():
             return  # Spark's path is another machine's, and deleting would hit the client's folder.
-        for number in replaced:
-            cleanup.attempt(partial(Files(self._spark, self._folder).delete, f"graph_{number}"))
+        for old in replaced:
+            cleanup.attempt(partial(Files(self._spark, self._folder).delete, f"graph_{old}"))
 
     def read(self) -> Contents | None:
         """None if the folder is no saved graph."""
@@ -149,8 +150,9 @@ class SavedGraph:
         start = posixpath.normpath(_SCHEME_AND_HOST.sub("", self._folder) or "/").rstrip("/") + "/"
         return sorted_out(_SCHEME_AND_HOST.sub("", file).removeprefix(start) for file in files)
 
-    def _write_version(self, tables: GraphTables, folder: str) -> None:
+    def _write_version(self, number: int, tables: GraphTables, require_unchanged: Check) -> None:
         """If it is cut short, its marker stays, and lets the next write delete the folder."""
+        folder = f"{self._folder}/graph_{number}"
         files = Files(self._spark, folder)
         try:
             marker = write_marker(self._spark, files)
@@ -160,6 +162,9 @@ class SavedGraph:
                 "such as a Volume or a path on S3 or HDFS."
             ) from error
         with explained(f"Could not write {self._path}"):
+            # Of two writers that have chosen one number, at least one sees the other's files.
+            if set(self._listing()[0].get(number, Version()).files) - {marker}:
+                raise SqlGraphError(f"Another process is writing {self._path}. Try again when it has ended.")
             edges, about_edges = self._write_table(
                 tables.padded(tables.edges, "src", "dst"), f"{folder}/edges"
             )
@@ -175,6 +180,7 @@ class SavedGraph:
             }
             if (listed := tables.accepted_ids) is not None and (ids := ids_outside(vertices, listed)).count():
                 manifest["missing"] = self._write_table(ids, f"{folder}/missing")[1]
+            require_unchanged()
             self._spark.range(0, 1, 1, 1).select(F.lit(json.dumps(manifest))).write.text(f"{folder}/manifest")
         cleanup.attempt(partial(files.delete, marker))
 

@@ -2,12 +2,14 @@
 
 import uuid
 
+import networkx as nx
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
+import sqlgraph.engines.reader
 from tests.support import by_id, rows, spark_work, table
 
 
@@ -84,3 +86,41 @@ def test_a_column_of_a_source_whose_ids_change(spark, platform):
     assert sg.pagerank(g, weight=df.w).count() == 6
     halves = g.map_edges(half=F.when(df.w > 0, df.w / 2))
     assert sg.pagerank(halves, weight="half").count() == 6
+
+
+def test_a_lazy_result_reads_one_version_of_a_random_source(spark):
+    fresh = F.udf(lambda: uuid.uuid4().hex).asNondeterministic()
+    g = sg.Graph.from_edges(spark.range(3).select(fresh().alias("src"), fresh().alias("dst")))
+    assert list(by_id(g.map_vertices(x="1").degrees()).values()) == [1] * 6
+    ring = spark.range(60).selectExpr("id AS src", "(id + 1) % 60 AS dst")
+    g = sg.Graph(spark.range(60), ring).map_vertices(kept="reflect('java.lang.Math', 'random') < 0.5D")
+    assert set(g.subgraph("kept").triplets.select("src.kept", "dst.kept").collect()) == {(True, True)}
+
+
+@pytest.mark.parametrize("call", ["hierarchy", "to_networkx", "write"])
+def test_a_table_that_is_written_between_two_reads(spark, name, monkeypatch, tmp_path, call):
+    """Row 3 arrives after the edges were read. Among new vertices and old edges it would be a root."""
+    spark.sql(f"CREATE TABLE {name} USING parquet AS VALUES (1, NULL), (2, 1) AS t (id, parent)")
+    g, inserts = sg.Graph.from_parents(name), [f"INSERT INTO {name} VALUES (3, 2)"]
+    owner, read = {
+        "hierarchy": (sqlgraph.engines.reader, "to_arrow"),
+        "to_networkx": (type(g.edges), "collect"),
+        "write": (type(g.edges.write), "parquet"),
+    }[call]
+    original = getattr(owner, read)
+
+    def read_and_insert(rows, *path):
+        result = original(rows, *path)
+        has_edges = str(path[0]).endswith("edges") if path else rows.columns == ["src", "dst"] and len(result)
+        while has_edges and inserts:
+            spark.sql(inserts.pop())
+        return result
+
+    monkeypatch.setattr(owner, read, read_and_insert)
+    if call == "hierarchy":
+        found = by_id(sg.hierarchy(g), "depth")
+    else:
+        g = g if call == "to_networkx" else (g.write(tmp_path), sg.read_graph(tmp_path))[1]
+        tree = sg.to_networkx(g)
+        found = {id: len(nx.ancestors(tree, id)) for id in tree}
+    assert (found, inserts) == ({1: 0, 2: 1, 3: 2}, [])

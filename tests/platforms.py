@@ -49,7 +49,10 @@ _servers = []
 @contextlib.contextmanager
 def running(platform, scratch, server_python=sys.executable, tests=0):
     compiler = " -XX:TieredStopAtLevel=4" * (tests >= TESTS_IN_A_LONG_RUN)
-    settings = {"spark.driver.extraJavaOptions": HEAP + compiler}
+    settings = {
+        "spark.driver.extraJavaOptions": HEAP + compiler,
+        "spark.sql.warehouse.dir": str(scratch / "warehouse"),
+    }
     with pytest.MonkeyPatch.context() as patch:
         if platform in CLASSIC:
             yield (start_cluster if platform in CLUSTERS else start_classic)(patch, scratch, settings)

@@ -114,7 +114,7 @@ class Run:
         if self.tables.is_rehearsal:
             raise Rehearsed(self._empty_result(), lambda: foreseen(work.options, lambda: self._obstacle))
         with ExitStack() as unless_it_fails, explained("Could not read the graph"):
-            unless_it_fails.callback(work.close)
+            unless_it_fails.enter_context(work)
             self.tables = self._recipe.settled(
                 lambda df: work.checkpoint(df).df,
                 rereads=self._task.rereads,

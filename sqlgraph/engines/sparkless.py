@@ -30,7 +30,8 @@ class _ClientWorkspace(Workspace):
     """Rows in the client's memory cannot change or be lost, so nothing is copied."""
 
     def __exit__(self, *exception: object) -> None:
-        self.close()
+        with self._in_use:
+            self.close()
 
     def checkpoint(self, df: DataFrame, metrics: Metrics | None = None) -> Stored:
         if metrics:

@@ -63,7 +63,7 @@ def read_graph(
             tables = document_tables(io.BytesIO(contents[0][0]), Request(location, {}), directed)
             if tables is not None:
                 return Graph(*tables, spark=spark)
-    return read_edges(location, directed=directed, spark=spark, **options)
+    return read_edges(location, directed=directed, dangling=dangling, spark=spark, **options)
 
 
 def _opened(found: Contents, dangling: Dangling | None) -> Graph:

@@ -6,6 +6,7 @@ import logging
 import re
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cached_property, partial
 from types import TracebackType
 from weakref import WeakSet
@@ -20,6 +21,7 @@ from sqlgraph.options import Options
 from sqlgraph.spark import capabilities, cleanup, internals, settings
 from sqlgraph.spark.estimates import is_misjudged
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
+from sqlgraph.spark.interrupts import in_use
 from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage import client_copies
@@ -50,19 +52,22 @@ class Workspace:
         self.planner = Planner(spark, options, self._live)
         self._releases: list[cleanup.Release] = []
         self._borrowed: set[Stored] = set()
+        self._in_use = ExitStack()
         self.resume_folder: ResumeFolder | None = None
         self.results_deleted = threading.Event()
         """Set once `sg.cleanup()` has taken the files or tables behind what `result` gave."""
 
     def __enter__(self) -> Workspace:
+        self._in_use.enter_context(in_use(self.spark))
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        self.close()
-        if self.resume_folder is not None:
-            self.resume_folder.close(succeeded=error is None)
+        with self._in_use:
+            self.close()
+            if self.resume_folder is not None:
+                self.resume_folder.close(succeeded=error is None)
         if isinstance(error, SPARK_ERRORS):
             raise _failure(self.name, summary(error)) from error
 

@@ -20,7 +20,7 @@ from sqlgraph.cli.shared import Dangling, Encoding, Master, Missing, Remote, nam
 from sqlgraph.errors import did_you_mean
 from sqlgraph.files.opening import local_path
 from sqlgraph.files.read import read_keyed_table
-from sqlgraph.graph import graph_of, tables_of
+from sqlgraph.graph import graph_of, tables_of, with_symmetry
 from sqlgraph.spark.scratch import scratch_folder_until_exit
 from sqlgraph.spark.session import start_session, started
 from sqlgraph.spark.transfer.absence import NO_SPARK
@@ -126,9 +126,10 @@ def moved_to_spark(graph: sg.Graph) -> sg.Graph:
         return graph
     keys: dict[str, Any] = {key: field.name for key, field in tables.keys.items()}
     vertices = None if tables.given_vertices is None else tables.given_vertices.on_client
-    return sg.Graph(
+    moved = sg.Graph(
         vertices, tables.given_edges.on_client, **keys, dangling="keep" if tables.keeps_dangling else None
     )
+    return with_symmetry(moved, tables.symmetry)
 
 
 def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:

@@ -10,6 +10,7 @@ import sqlgraph as sg
 from sqlgraph.algorithms.registry import Algorithm
 from sqlgraph.cli.shared import deliver
 from sqlgraph.errors import require_count
+from sqlgraph.graph import tables_of, with_symmetry
 from sqlgraph.pictures.draw import check_picture, require_drawing
 from sqlgraph.pictures.terminal import show_rows, show_summary, top_rows
 from sqlgraph.spark.failures import explained
@@ -73,4 +74,5 @@ class Destinations:
             algorithm.groups or isinstance(result.schema[name].dataType, NumericType)
         ):
             return sg.draw(graph, label=self.label)
-        return sg.draw(sg.Graph(result, graph.edges), name, None if algorithm.groups else name, self.label)
+        scored = with_symmetry(sg.Graph(result, graph.edges), tables_of(graph).symmetry)
+        return sg.draw(scored, name, None if algorithm.groups else name, self.label)

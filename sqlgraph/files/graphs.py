@@ -62,7 +62,8 @@ def read_graph(
         if len(contents) == 1:
             tables = document_tables(io.BytesIO(contents[0][0]), Request(location, {}), directed)
             if tables is not None:
-                return Graph(*tables, spark=spark)
+                graph = Graph(tables.vertices, tables.edges, dangling=dangling, spark=spark)
+                return with_symmetry(graph, tables.symmetry)
     return read_edges(location, directed=directed, dangling=dangling, spark=spark, **options)
 
 

@@ -18,6 +18,7 @@ from sqlgraph.errors import SqlGraphError, require_choice, require_count, requir
 from sqlgraph.expressions.columns import matching
 from sqlgraph.files.client.files import ClientFiles
 from sqlgraph.files.dialects import Dialect
+from sqlgraph.files.documents.document import Tables
 from sqlgraph.files.documents.reading import document_tables
 from sqlgraph.files.doubts import TextTable, mixes_whole_forms, warn_if_strangers, warn_of_doubts
 from sqlgraph.files.layout import Request
@@ -25,7 +26,7 @@ from sqlgraph.files.opening import Opened, Reader, local_path, opened
 from sqlgraph.files.parquet import Parquet
 from sqlgraph.files.rows import Rows, Search, rows_of
 from sqlgraph.files.spark.delimited import SparkText
-from sqlgraph.graph import Graph, graph_of
+from sqlgraph.graph import Graph, graph_of, with_symmetry
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.keep_alive import kept_alive
 from sqlgraph.spark.session import started
@@ -33,6 +34,7 @@ from sqlgraph.spark.transfer.absence import NO_SPARK
 from sqlgraph.tables.arrow_tables import arrow_tables
 from sqlgraph.tables.dangling import Dangling, chosen_rule
 from sqlgraph.tables.inputs import Table, as_input
+from sqlgraph.tables.symmetry import Symmetry
 
 IdType = Literal["bigint", "int", "string"]
 
@@ -100,7 +102,7 @@ def read_edges(
     )
     is_described = any([src, dst, columns, id_type, header is not None, delimiter, vertices, id, marks])
     if not is_described and (whole := _whole_graph(request, directed)) is not None:
-        graph = _graph(*whole, {}, default, dangling, spark)
+        graph, symmetry = _graph(whole.vertices, whole.edges, {}, default, dangling, spark), whole.symmetry
     else:
         requests = [request]
         if vertices is not None:
@@ -109,11 +111,12 @@ def read_edges(
         files, tables = _read(requests, id_type, reader, spark)
         keys: dict[str, Any] = {key: name for file in files for key, name in file.keys.items()}
         with explained(f"Could not read {location}"):
-            edges, *given = _as_declared(files, tables, directed)
+            edges, *given = _with_id_spaces(files, tables)
+            edges, symmetry = _in_its_directions(files[0], edges, directed)
             for listed, its in zip(given, requests[1:], strict=True):
                 warn_if_strangers(edges, [keys["src"], keys["dst"]], listed, keys["id"], its.path)
         graph = _graph(given[0].table if given else None, edges.table, keys, default, dangling, spark)
-    graph = graph.canonical() if canonical else graph
+    graph = graph.canonical() if canonical else with_symmetry(graph, symmetry)
     return graph if partitions is None else graph.partition_by("RandomVertexCut", partitions)
 
 
@@ -189,7 +192,7 @@ def _graph(
     return Graph(vertices, edges, **keys, default=default, dangling=dangling, spark=started(spark))
 
 
-def _whole_graph(request: Request, directed: bool | None) -> tuple[pa.Table, pa.Table] | None:
+def _whole_graph(request: Request, directed: bool | None) -> Tables | None:
     here = local_path(request.path)
     if here is None or not here.is_file():  # A pipe can be read only once.
         return None
@@ -200,20 +203,30 @@ def _whole_graph(request: Request, directed: bool | None) -> tuple[pa.Table, pa.
         raise request.error(f"it cannot be read: {error.strerror}.") from error
 
 
-def _as_declared(files: Sequence[Opened], tables: list[Rows], directed: bool | None) -> list[Rows]:
-    """The edges and any vertices, with what the edges' file says about their direction and their ids."""
-    dialects = [file.dialect if isinstance(file, ClientFiles | SparkText) else Dialect() for file in files]
+def _dialect(file: Opened) -> Dialect:
+    return file.dialect if isinstance(file, ClientFiles | SparkText) else Dialect()
+
+
+def _with_id_spaces(files: Sequence[Opened], tables: list[Rows]) -> list[Rows]:
+    """The edges and any vertices, with each id's kind in front if the edges' file has several."""
+    dialects = list(map(_dialect, files))
     if len(set(dialects[0].spaces.values())) > 1:
         for at, (file, dialect) in enumerate(zip(files, dialects, strict=True)):
             for key, space in dialect.spaces.items():
                 tables[at] = tables[at].prefixed(file.keys[key], f"{space}:")
-    (edges, *others), ends = tables, (files[0].keys["src"], files[0].keys["dst"])
+    return tables
+
+
+def _in_its_directions(file: Opened, edges: Rows, directed: bool | None) -> tuple[Rows, Symmetry]:
+    """The edges, with the reverse of each that is undirected."""
+    ends = file.keys["src"], file.keys["dst"]
+    if directed is False or (directed is None and _dialect(file).is_undirected):
+        return edges.both_ways(*ends), "undirected"
     is_gephis = [end.lower() for end in ends] == ["source", "target"]
-    if directed is False or (directed is None and dialects[0].is_undirected):
-        edges = edges.both_ways(*ends)
-    elif directed is None and is_gephis and (name := matching("type", edges.text_columns())):
-        edges = edges.both_ways(*ends, Search(name, "(?i:undirected)"))
-    return [edges, *others]
+    if directed is None and is_gephis and (name := matching("type", edges.text_columns())):
+        undirected = Search(name, "(?i:undirected)")
+        return edges.both_ways(*ends, undirected), "undirected" if edges.all_match(undirected) else "directed"
+    return edges, "directed"
 
 
 def _missing(missing: Sequence[str] | str | None) -> list[str]:

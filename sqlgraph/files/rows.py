@@ -45,6 +45,10 @@ class ClientRows:
 
         return {name: example(search) for name, search in searches.items()}
 
+    def all_match(self, search: Search) -> bool:
+        found = pc.match_substring_regex(self.table[search.column], f"^({search.pattern})$")
+        return bool(pc.all(found, skip_nulls=False).as_py())
+
     def has_any(self, name: str, values: Sequence[Any]) -> bool:
         return bool(pc.any(pc.is_in(self.table[name], value_set=pa.array(values))).as_py())
 
@@ -82,6 +86,10 @@ class SparkRows:
             for s in searches.values()
         ]
         return dict(zip(searches, self.table.agg(*least).collect()[0] if least else (), strict=True))
+
+    def all_match(self, search: Search) -> bool:
+        found = column(search.column).rlike(f"^({search.pattern})$").eqNullSafe(True)
+        return bool(self.table.agg(F.min(found)).collect()[0][0])
 
     def has_any(self, name: str, values: Sequence[Any]) -> bool:
         return not self.table.where(column(name).isin(list(values))).isEmpty()

@@ -22,6 +22,7 @@ from sqlgraph.expressions.columns import find_column, matching
 from sqlgraph.graph import Graph, derived_graph, tables_of
 from sqlgraph.operators import summaries
 from sqlgraph.pictures.sampling import sample, surroundings
+from sqlgraph.spark.interrupts import in_use
 from sqlgraph.spark.names import column, unused_name
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.keys import ENDS
@@ -173,7 +174,8 @@ def draw(
         style = replace(
             style, label=matching("name", every.columns) or matching("label", every.columns) or "id"
         )
-    scene = scene_of(vertices, edges, style, caption)
+    with in_use(tables.spark):
+        scene = scene_of(vertices, edges, style, caption)
     return Picture(page(scene), caption, scene)
 
 

@@ -209,7 +209,7 @@ def test_changed_edges_are_kept_once_and_prepared_once(spark, monkeypatch):
 
 def test_each_run_of_an_uncached_graph_reads_its_tables_again(spark, engine):
     spark.sql("CREATE TABLE listed USING parquet AS SELECT 1L AS id")
-    g = sg.Graph("listed", graph([(1, 2)]).edges).with_options(engine=engine)
+    g = sg.Graph("listed", graph([(1, 2)]).edges, dangling="keep").with_options(engine=engine)
     assert sg.connected_components(g).count() == 2
     spark.sql("INSERT INTO listed VALUES (5)")
     assert sg.connected_components(g).count() == 3

@@ -279,6 +279,7 @@ def test_kinds_whose_keys_overlap():
         {"rated": table("src int, dst string, stars int", [(1, "1", 5), (1, "gone", 2)])},
         id={"product": "sku"},
         ends={"rated": ("user", "product")},
+        dangling="keep",
     )
     ann, found, gone = ("user", "1"), ("product", "1"), ("product", "gone")
     assert rows(g.vertices) == bag(

@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import sqlgraph as sg
-from sqlgraph.graph import with_symmetry
-from tests.support import bag, by_id, graph, rows
+from sqlgraph.graph import tables_of, with_symmetry
+from tests.support import bag, by_id, graph, read_graph, rows
 
 
 def barbell():
@@ -96,3 +96,26 @@ def test_a_picture_has_each_edge_once_and_no_arrows():
     picture = sg.draw(sg.from_networkx(barbell()))
     assert picture.caption == "6 vertices and 9 edges"
     assert (len(picture._scene.ends), picture._scene.arrows()[0]) == (9, [])
+
+
+@pytest.mark.spark_free
+@pytest.mark.parametrize(
+    ("name", "text", "arguments", "is_undirected"),
+    [
+        ("g.csv", "src,dst\n1,2\n2,3\n", {"directed": False}, True),
+        ("g.csv", "Source,Target,Type\n1,2,Undirected\n2,3,undirected\n", {}, True),
+        ("g.csv", "Source,Target,Type\n1,2,Undirected\n2,3,Directed\n", {}, False),
+        ("g.csv", "Source,Target,Type\n1,2,Undirected\n2,3,\n", {}, False),
+        ("out.g", "% sym unweighted\n1 2\n2 3\n", {}, True),
+        ("g.net", "*Vertices 3\n*Edges\n1 2\n2 3\n", {}, True),
+        ("g.net", "*Vertices 3\n*Edges\n1 2\n*Arcs\n2 3\n", {}, False),
+        ("g.col", "p edge 3 2\ne 1 2\ne 2 3\n", {}, True),
+        ("g.col", "p edge 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n", {}, True),
+    ],
+)
+def test_a_file_says_whether_it_is_undirected(tmp_path, name, text, arguments, is_undirected):
+    (tmp_path / name).write_text(text)
+    g = read_graph(tmp_path / name, **arguments)
+    assert g.is_undirected == is_undirected
+    if is_undirected:
+        assert tables_of(g).with_each_edge_once().edges.select("src", "dst").collect() == [(1, 2), (2, 3)]

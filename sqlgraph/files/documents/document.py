@@ -7,11 +7,12 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from sqlgraph.errors import shown
+from sqlgraph.tables.symmetry import Symmetry
 
 MOST_VERTICES = 50_000_000
 """A count in a file's header takes no room there, but does in memory."""
@@ -20,6 +21,12 @@ MOST_VERTICES = 50_000_000
 class Malformed(Exception):
     def __init__(self, problem: str, line: int | None = None) -> None:
         self.problem, self.line = problem, line
+
+
+class Tables(NamedTuple):
+    vertices: pa.Table | None
+    edges: pa.Table
+    symmetry: Symmetry
 
 
 @dataclass
@@ -31,6 +38,8 @@ class Document:
     edges: list[dict[str, Any]] = field(default_factory=list)
     has_typed_ids: bool = False
     """Whether the format tells the id "1" from the id 1."""
+    lists_both_ways: bool = False
+    """Whether each undirected edge is among `ends` in both directions already."""
 
     def add_vertex(self, id: Any, properties: dict[str, Any]) -> None:
         self.ids.append(id)
@@ -40,7 +49,7 @@ class Document:
         self.ends.append((src, dst, is_directed))
         self.edges.append(properties)
 
-    def tables(self, directed: bool | None) -> tuple[pa.Table, pa.Table]:
+    def tables(self, directed: bool | None) -> Tables:
         every = [*self.ids, *(edge[0] for edge in self.ends), *(edge[1] for edge in self.ends)]
         ids, count = self._typed_ids(every), len(self.ids)
         for id, times in Counter(self.ids).most_common(1):
@@ -50,11 +59,14 @@ class Document:
         turned = [
             at
             for at, (a, b, own) in enumerate(self.ends)
-            if a != b and not (own if directed is None else directed)
+            if a != b and not (own if directed is None else directed) and not self.lists_both_ways
         ]
+        if directed is None:
+            directed = not self.ends or any(own for _, _, own in self.ends)
         edges = [_table({"src": a, "dst": b}, self.edges) for a, b in ((src, dst), (dst, src))]
         both = pa.concat_tables([edges[0], edges[1].take(pa.array(turned, pa.int64()))])
-        return _table({"id": ids[:count]}, self.vertices), both
+        vertices = _table({"id": ids[:count]}, self.vertices) if count or not self.ends else None
+        return Tables(vertices, both, "directed" if directed else "undirected")
 
     def _typed_ids(self, ids: list[Any]) -> pa.Array:
         for id in ids:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -77,8 +78,14 @@ def dimacs(text: str) -> Document:
         len(rest) != declared and not 2 * len(undirected) == 2 * len(rest) == declared
     ):  # Some count both ways.
         raise Malformed(f"it promises {declared:,} edges, and has {len(rest):,}.")
-    if all((dst, src) in undirected for src, dst in undirected):  # Others list both.
-        document.ends = [(src, dst, True) for src, dst, _ in document.ends]
+    if undirected and all((dst, src) in undirected for src, dst in undirected):  # Others list both.
+        rows = [
+            (src, dst, edge.get("weight"))
+            for (src, dst, _), edge in zip(document.ends, document.edges, strict=True)
+        ]
+        document.lists_both_ways = Counter(rows) == Counter((dst, src, weight) for src, dst, weight in rows)
+        if not document.lists_both_ways:
+            document.ends = [(src, dst, True) for src, dst, _ in document.ends]
     return document
 
 

@@ -12,12 +12,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any
 
-import pyarrow as pa
-
 from sqlgraph.files.client.decoding import ENCODING_REMEDY, as_utf8, stated_encoding
 from sqlgraph.files.client.delimited import one_line_ending
 from sqlgraph.files.documents import nested_graphs, numbered_graphs, xml_graphs
-from sqlgraph.files.documents.document import Document, Malformed
+from sqlgraph.files.documents.document import Document, Malformed, Tables
 from sqlgraph.files.formats import LONGEST_START, graph_format
 from sqlgraph.files.layout import Request
 
@@ -39,10 +37,8 @@ _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 
 
-def document_tables(
-    file: IO[bytes], request: Request, directed: bool | None
-) -> tuple[pa.Table, pa.Table] | None:
-    """The vertices and the edges. None, after a look at its start, if the file is anything else."""
+def document_tables(file: IO[bytes], request: Request, directed: bool | None) -> Tables | None:
+    """None, after a look at its start, if the file is anything else."""
     magic = file.read(3)
     file.seek(0)
     file = next((unpack(file) for mark, unpack in _UNPACKERS.items() if magic.startswith(mark)), file)

@@ -70,7 +70,7 @@ LEFT_TO_SPARK = [
     "connected-components edges.csv --previous earlier.csv",
     f"rollup {TREE} --value 1",
     f"rollup {TREE} --value null",
-    f"modularity {GRAPH} --column team",
+    f"modularity {GRAPH} --column team --dangling keep",
 ]
 WITH_NO_JVM = """
 import contextlib, io, json, sys

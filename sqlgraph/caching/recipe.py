@@ -14,7 +14,7 @@ from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.internals import is_connect, unbound
 from sqlgraph.spark.steadiness import expression_may_change, may_change
-from sqlgraph.spark.versions import version_of
+from sqlgraph.spark.versions import Version, files_of
 from sqlgraph.storage.stored import TableChanged
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import Input
@@ -55,7 +55,7 @@ class Recipe:
         """Tables with sound keys that last as long as `work`, and the check to run after reading them."""
         with explained("Could not read the graph"):
             tables = self.settled(lambda df: work.checkpoint(df).df, rereads=True)
-            unchanged = self.watch(tables, version_of(*tables.changeable))
+            unchanged = self.watch(tables)
             return tables.validated(), unchanged
 
     def for_lazy_query(self, options: Options, *, rereads: bool = False) -> GraphTables:
@@ -67,11 +67,12 @@ class Recipe:
         with Workspace(self.spark, options, "reading the graph") as work:
             return self.settled(work.result, rereads=True)
 
-    def watch(self, tables: GraphTables, version: Hashable | None) -> Check:
-        """A check that the tables still have this version. Once it fails, calls snapshot every table."""
+    def watch(self, tables: GraphTables, version: Version | None = None) -> Check:
+        """A check that the tables still have the files of now. Once it fails, calls snapshot every table."""
+        files = files_of(*tables.changeable) if version is None else version.files
 
         def require_unchanged() -> None:
-            if version is not None and version_of(*tables.changeable) != version:
+            if files is not None and files_of(*tables.changeable) != files:
                 self._has_busy_table = True
                 raise TableChanged("A table of the graph was written while it was read.")
 

@@ -124,8 +124,8 @@ class Run:
             # The vertices and the edges may come from one table, which is then read twice.
             may_reread = self.tables.given_vertices is not None or self._task.rereads
             may_reread &= self.tables.live_cache is None
-            self._version = version_of(*changeable) if keys.enabled or may_reread else None
-            self._unchanged = self._recipe.watch(self.tables, self._version if may_reread else None)
+            self._version = version_of(*changeable) if keys.enabled else None
+            self._unchanged = self._recipe.watch(self.tables, self._version) if may_reread else lambda: None
             for check in self.tables.earlier_checks:
                 check()
             if keys.edge_id is not None and not keys.verdict.holds(self._version, *changeable):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import reduce
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from pyspark.sql import DataFrame
@@ -24,11 +25,17 @@ _HIDES_FILES = re.compile(
 )
 
 
+class Version(NamedTuple):
+    plan: int
+    """A hash. Over Connect, that of a plan with a CTE differs each time."""
+    files: int
+
+
 class Verdict:
     """That a check has passed. It holds only while the tables that were checked are known to be unchanged."""
 
     def __init__(self) -> None:
-        self._version: Hashable | None = None
+        self._version: Version | None = None
         self._is_telling: bool | None = None
 
     def unless_unchanged(self, check: Callable[[], None], *tables: DataFrame) -> None:
@@ -38,12 +45,12 @@ class Verdict:
             check()
             self.passed_at(version)
 
-    def passed_at(self, version: Hashable | None) -> None:
+    def passed_at(self, version: Version | None) -> None:
         """`version` is from before the rows were read."""
         if version != self._version:
             self._version, self._is_telling = version, None
 
-    def holds(self, version: Hashable | None, *tables: DataFrame) -> bool:
+    def holds(self, version: Version | None, *tables: DataFrame) -> bool:
         if version is None or version != self._version:
             return False
         if self._is_telling is None:  # Asked late, since most checks run once.
@@ -51,13 +58,18 @@ class Verdict:
         return self._is_telling
 
 
-def version_of(*tables: DataFrame) -> Hashable | None:
-    """What differs once a table has another plan or other files. None if that cannot be told."""
-    if not tables:
-        return ()
+def version_of(*tables: DataFrame) -> Version | None:
+    """None if it cannot be told."""
+    if (files := files_of(*tables)) is not None:
+        with suppress(*REFUSALS):
+            return Version(together(tables).semanticHash() if tables else 0, files)
+    return None
+
+
+def files_of(*tables: DataFrame) -> int | None:
+    """A hash that differs once somebody has written to one of the tables. None if that cannot be told."""
     with suppress(OSError, *REFUSALS):
-        both = together(tables)
-        return both.semanticHash(), hash(frozenset(map(_file_version, both.inputFiles())))
+        return hash(frozenset(map(_file_version, together(tables).inputFiles() if tables else ())))
     return None
 
 

@@ -11,10 +11,12 @@ from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.char_comparisons import char_names, padding_ignored
 from sqlgraph.expressions.checking import Expression, as_column, checked_condition, checked_type, columns_read
 from sqlgraph.expressions.columns import find_column, require_unused, same_name
+from sqlgraph.expressions.exact_casts import exactly
+from sqlgraph.expressions.terms import Ref, value_column
 from sqlgraph.spark.names import column, named, quote, unused_name
 from sqlgraph.tables.keys import common_id_type, common_width, key_value
 from sqlgraph.values.padding import width_of, with_width
-from sqlgraph.values.schemas import schema_of, spark_type
+from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import wider
 
 Expressions = Mapping[str, Expression]
@@ -135,8 +137,9 @@ class Join:
                         f"{old!r} is {before.simpleString()}, but its new value is {after.simpleString()}. "
                         "Cast it, or change every vertex with outer_join_vertices."
                     )
-                kind = spark_type(common)
-                values[name] = F.when(self._matched, value.cast(kind)).otherwise(column(old).cast(kind))
+                new = exactly(value, after, common, f"The new value of {old!r}")
+                kept = exactly(Ref(old), before, common, f"A kept value of {old!r}")
+                values[name] = F.when(self._matched, value_column(new)).otherwise(value_column(kept))
         return rows.select(*assigned(own_columns(self._df), values, rows.sparkSession))
 
     def _values(self, rows: DataFrame, exprs: Expressions) -> dict[str, Column]:

@@ -26,7 +26,8 @@ _MOST_WIDENINGS = 40
 _LEAST_ROOM = Room(6)
 _PLACES_FOR_PRODUCTS = (18, 12, 6)
 """For state that every update multiplies: the first of these that leaves room."""
-_MOST_PLACES_IN_A_QUOTIENT = 28
+_MOST_PLACES_IN_A_QUOTIENT = 18
+"""With more, Spark may run out of digits before the state is seen to grow."""
 _PLACES_THAT_SPARK_KEEPS = 6
 _DECIMAL_TYPE = re.compile(r"\b(decimal|dec|numeric)\b", re.IGNORECASE)
 
@@ -55,7 +56,8 @@ class _Widening:
         for crowded in filter(self._loses_places, tight.crowded):
             raise SqlGraphError(
                 f"In {crowded.argument}, Spark would round {crowded.operation.expression} to fit 38 digits. "
-                "Cast its operands to decimals with fewer digits, such as DECIMAL(18, 8), or to DOUBLE."
+                "Cast its operands to decimals with fewer digits, such as DECIMAL(18, 8), or to DOUBLE. "
+                "A BIGINT counts as 20 digits, and an INT as 10."
             )
         return self._with_most_room(tight)
 

@@ -96,11 +96,19 @@ def test_the_user_may_round():
 @pytest.mark.engines("embedded", may_give_way=True)
 @pytest.mark.parametrize(
     ("message", "right"),
-    [("src.q * edge.qty / 3", 1 / 36), ("src.q * 0.3", 0.09), ("src.q / edge.qty", 4.0)],
+    [("src.q * edge.qty / 3L", 1 / 36), ("src.q * 0.3", 0.09), ("src.q / edge.qty", 4.0)],
 )
 def test_quotients_and_powers_of_literals_are_doubles(message, right):
     found = multiplied("decimal(38, 10)", "0.5", "0.5", message=message)
     assert exactly(found) == (float, pytest.approx(right, rel=1e-12))
+
+
+@pytest.mark.engines("embedded")
+def test_ranks_from_decimal_weights_are_doubles():
+    g = sg.Graph.from_edges(table("src int, dst int, w decimal(10, 2), n bigint", [(1, 2, Decimal(3), 7)]))
+    update = {"rank": "0.15 + 0.85 * coalesce(msg, 0)"}
+    found = g.pregel({"rank": "1.0 / 2"}, "src.rank * edge.w / edge.n", update=update, **ONE_STEP)
+    assert by_id(found) == pytest.approx({1: 0.5, 2: 0.15 + 0.85 * 1.5 / 7})
 
 
 @pytest.mark.in_ci(count=1)

@@ -127,7 +127,7 @@ class _ExactSums(Sums):
         return int(self._engine.rows(amounts.totals({"places": _places_needed("amount", self._scale)}))[0][0])
 
     def _refuse(self) -> NoReturn:
-        kind = "bigint" if isinstance(self._total, T.LongType) else f"decimal({MOST_DIGITS},{self._scale})"
+        kind = "a bigint" if isinstance(self._total, T.LongType) else "a decimal"
         raise SqlGraphError(
             f"A total has too many digits to be computed exactly as {kind}. "
             "Cast the value or the quantity to DOUBLE, or to a DECIMAL with fewer digits after the point."

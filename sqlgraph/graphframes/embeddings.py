@@ -20,6 +20,8 @@ from sqlgraph.spark.failures import explained, summary
 from sqlgraph.spark.names import column
 from sqlgraph.values.schemas import schema_of, spark_type
 
+_LONGEST_ARRAY = 1 << 16
+
 
 @with_graphframes_errors
 class RandomWalkEmbeddings:
@@ -80,7 +82,7 @@ class RandomWalkEmbeddings:
             raise SqlGraphError(
                 f"The supported decay functions are 'gaussian' and 'constant', not {decay_function!r}."
             )
-        _require_counts(context_size=context_size, embeddings_dim=embeddings_dim)
+        _require_widths(context_size=context_size, embeddings_dim=embeddings_dim)
         require_between("gaussian_sigma", gaussian_sigma, 1e-100, math.inf)
         decay = gaussian_sigma**-2.0 if decay_function == "gaussian" else 0.0
 
@@ -105,7 +107,8 @@ class RandomWalkEmbeddings:
         step_size: float = 0.025,
     ) -> None:
         """Spark ML's model, whose result has the ids as strings."""
-        _require_counts(embeddings_dim=embeddings_dim, window_size=window_size, num_partitions=num_partitions)
+        _require_widths(embeddings_dim=embeddings_dim)
+        _require_counts(window_size=window_size, num_partitions=num_partitions)
         self._embed = partial(
             _word2vec,
             maxIter=max_iter,
@@ -133,7 +136,7 @@ class RandomWalkEmbeddings:
     def run(self) -> DataFrame:
         """The `id` and `embedding` of each vertex that is in some walk."""
         tables = self._tables
-        graph = tables.graph(tables.vertices.select("id"), tables.inner_edges.select("src", "dst"))
+        graph = tables.graph(tables.vertices.select("id"), tables.complete_edges.select("src", "dst"))
         graph = graph if self._is_directed else graph.undirected().group_edges()
         if self._cached_walks is not None:
             with explained("Could not read the cached walks"):
@@ -161,6 +164,13 @@ class RandomWalkEmbeddings:
 def _require_counts(**counts: int) -> None:
     for name, value in counts.items():
         require_count(name, value, 1)
+
+
+def _require_widths(**widths: int) -> None:
+    """Each is the length of an array in every row."""
+    _require_counts(**widths)
+    for name, value in widths.items():
+        require_between(name, value, 1, _LONGEST_ARRAY)
 
 
 def _word2vec(walks: DataFrame, **settings: float) -> DataFrame:

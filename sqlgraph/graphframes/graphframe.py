@@ -31,6 +31,7 @@ from sqlgraph.options import Options, changed
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import column, positional
 from sqlgraph.tables import properties
+from sqlgraph.tables.validation import example_row
 
 __all__ = ["DST", "EDGE", "ID", "SRC", "WEIGHT", "AggregateNeighbors", "GraphFrame", "RandomWalkEmbeddings"]
 
@@ -126,12 +127,10 @@ class GraphFrame:
     def validate(
         self, check_vertices: bool = True, intermediate_storage_level: StorageLevel | None = None
     ) -> None:
-        for id, count in (
-            self.vertices.groupBy("id").count().where("count > 1 OR id IS NULL").limit(1).collect()
-        ):
+        for id, count in example_row(self.vertices.groupBy("id").count().where("count > 1 OR id IS NULL")):
             raise BadValue(f"The graph has NULL or duplicate vertices: {count} have the id {id!r}.")
         missing = self._ends("src", "dst").join(self.vertices.select("id"), "id", "left_anti")
-        for (id,) in missing.limit(1).collect() if check_vertices else ():
+        for (id,) in example_row(missing) if check_vertices else ():
             raise BadValue(
                 f"The graph is inconsistent: an edge ends at {id!r}, which is not among the vertices."
             )

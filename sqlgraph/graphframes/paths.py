@@ -50,7 +50,9 @@ def all_paths(
     require_count("max_path_length", most, 1)
     graph = tables.packed_with(edge_filter, is_start=start, is_goal=goal)
     simple = (graph if directed else graph.undirected()).group_edges()
-    pattern = "p = ACYCLIC (a WHERE a.is_start)->{1,:most}(b WHERE b.is_goal)"
+    # A path ends at the first goal that it reaches.
+    step = "((u WHERE NOT u.is_goal OR u.id = a.id)->())"
+    pattern = f"p = ACYCLIC (a WHERE a.is_start){step}{{1,:most}}(b WHERE b.is_goal)"
     return simple.match(
         pattern, {"path": "vertices(p)", "len": "bigint(path_length(p))"}, args={"most": most}
     )

@@ -16,7 +16,7 @@ from sqlgraph.expressions.checking import Expression, Reads, as_column, checked_
 from sqlgraph.expressions.columns import require_unused
 from sqlgraph.expressions.terms import as_text
 from sqlgraph.graph import recipe_of, tables_of
-from sqlgraph.graphframes.tables import Tables
+from sqlgraph.graphframes.tables import Tables, by_end
 from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.loop import pregel
 from sqlgraph.pregel.program import Program
@@ -25,7 +25,7 @@ from sqlgraph.triplets.messages import Messages
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable, wider
 
-_ACTIVE, _UPDATED = "_pregel_is_active", "_pregel_updated"
+_ACTIVE, _UPDATED, _LISTED = "_pregel_is_active", "_pregel_updated", "_pregel_is_listed"
 _GRAPHFRAMES_MESSAGE = re.compile(r"\b_pregel_msg_\b")
 _DESTINATION_IN_A_COLUMN = re.compile(r"(?<![\w.])dst\b(?!(\.|\['?|, )id\b)")
 
@@ -46,10 +46,14 @@ class Rounds:
     def run(self, iterations: int) -> DataFrame:
         """A column takes its update's type. While that cannot hold the old value, rounds run one by one."""
         state = self._first_state()
-        edges, to_dst, to_src = self._one_message_an_edge(self.tables.inner_edges)
+        reads_destination = self._reads_destination(state)
+        sending, sent = (
+            (self.tables.inner_edges, self.sent) if reads_destination else self._to_any_destination()
+        )
+        edges, to_dst, to_src = _one_message_an_edge(sending, sent)
         updates = {name: _reading_msg(e) for name, e in (self.update | {_ACTIVE: self.next_active}).items()}
         spare = {name: unused_name(f"_pregel_{n}", state.columns) for n, name in enumerate(updates)}
-        ends = ("src", "dst") if self._reads_destination(state, edges) else ("src",)
+        ends = ("src", "dst") if reads_destination else ("src",)
         active = " OR ".join(f"{end}.{_ACTIVE}" for end in ends) if self.skips_inactive else None
         one_round = Definition(
             {**dict.fromkeys(spare.values(), "NULL"), _UPDATED: "FALSE"},
@@ -62,11 +66,11 @@ class Rounds:
         while iterations and not self._keeps_its_types(state, edges, one_round, spare):
             after, iterations = self._pregel(state, edges, one_round, 1), iterations - 1
             if after.where(_UPDATED).isEmpty():
-                return state.drop(_ACTIVE)
+                return state.drop(_ACTIVE, _LISTED)
             state = after.select(*[column(spare.get(name, name)).alias(name) for name in state.columns])
             iterations *= not (self.stops_when_inactive and state.where(_ACTIVE).isEmpty())
         if iterations:
-            until = f"count_if({_ACTIVE}) = 0" if self.stops_when_inactive else None
+            until = f"count_if({_ACTIVE} AND {_LISTED}) = 0" if self.stops_when_inactive else None
             rest = replace(
                 one_round, state={n: quote(spare[n]) for n in updates}, update=updates, until=until
             )
@@ -75,9 +79,25 @@ class Rounds:
             )
         return state.select(*map(column, [*self.tables.vertices.columns, *self.first]))
 
+    def _to_any_destination(self) -> tuple[DataFrame, dict[str, list[Expression]]]:
+        """The edges that send, and their messages, where GraphFrames does not look destinations up."""
+        tables, to_src = self.tables, self.sent["src"]
+        if not to_src and not self.stops_when_silent:  # Nothing shows that they were sent.
+            return tables.inner_edges, self.sent
+        edges = by_end(tables.vertices, tables.edges, "src")
+        if any("dst" in repr(as_text(message)) for message in to_src):
+            return edges, self.sent
+        # A graph has no NULL end, so such an edge becomes a self loop that sends only to its source.
+        has_dst = unused_name("_has_dst", edges.columns)
+        loops = edges.withColumns({has_dst: F.col("dst").isNotNull(), "dst": F.coalesce("dst", "src")})
+        to_dst: list[Expression] = [
+            F.when(F.col("edge")[has_dst], as_column(message, "A message")) for message in self.sent["dst"]
+        ]
+        return loops, {"src": to_src, "dst": to_dst}
+
     def _first_state(self) -> DataFrame:
         """Each first value may read the user's own DataFrame, and the values before it."""
-        state, first = self.tables.vertices, self.first | {_ACTIVE: self.first_active}
+        state, first = self.tables.vertices, self.first | {_ACTIVE: self.first_active, _LISTED: "TRUE"}
         require_unused(first, state.columns, "Give withVertexColumn another.", state.sparkSession)
         for name, value in first.items():
             checked_type(state, value, f"The initial value of {name!r}")
@@ -98,12 +118,15 @@ class Rounds:
     def _pregel(
         self, state: DataFrame, edges: DataFrame, definition: Definition, iterations: int
     ) -> DataFrame:
+        """A missing destination is a vertex of the graph, but is neither updated nor returned."""
         graph = self.tables.graph(state, edges)
-        return pregel(recipe_of(graph), graph.options, definition, iterations, None)
+        updates = {name: F.when(F.col(_LISTED), as_column(e, name)) for name, e in definition.update.items()}
+        found = pregel(recipe_of(graph), graph.options, replace(definition, update=updates), iterations, None)
+        return found.where(_LISTED)
 
-    def _reads_destination(self, state: DataFrame, edges: DataFrame) -> bool:
+    def _reads_destination(self, state: DataFrame) -> bool:
         """Whether a message reads more than its id. Only then does an active one make an edge send."""
-        every = Reads.everything(state.columns, edges.columns)
+        every = Reads.everything(state.columns, self.tables.edges.columns)
         messages = [*self.sent["dst"], *self.sent["src"]]
         return any(
             "dst" in every.narrowed([text]).joined_ends
@@ -112,21 +135,22 @@ class Rounds:
             for text in map(as_text, messages)
         )
 
-    def _one_message_an_edge(
-        self, edges: DataFrame
-    ) -> tuple[DataFrame, Expression | None, Expression | None]:
-        """To send several messages one way, each edge is copied once for each."""
-        copies, copy = max(map(len, self.sent.values())), unused_name("_copy", edges.columns)
 
-        def chosen(messages: list[Expression]) -> Expression | None:
-            if copies == 1 or not messages:
-                return messages[0] if messages else None
-            return F.coalesce(
-                *[F.when(F.col("edge")[copy] == n, as_column(m, "A message")) for n, m in enumerate(messages)]
-            )
+def _one_message_an_edge(
+    edges: DataFrame, sent: dict[str, list[Expression]]
+) -> tuple[DataFrame, Expression | None, Expression | None]:
+    """To send several messages one way, each edge is copied once for each."""
+    copies, copy = max(map(len, sent.values())), unused_name("_copy", edges.columns)
 
-        copied = edges if copies == 1 else edges.withColumn(copy, F.explode(F.lit(list(range(copies)))))
-        return copied, chosen(self.sent["dst"]), chosen(self.sent["src"])
+    def chosen(messages: list[Expression]) -> Expression | None:
+        if copies == 1 or not messages:
+            return messages[0] if messages else None
+        return F.coalesce(
+            *[F.when(F.col("edge")[copy] == n, as_column(m, "A message")) for n, m in enumerate(messages)]
+        )
+
+    copied = edges if copies == 1 else edges.withColumn(copy, F.explode(F.lit(list(range(copies)))))
+    return copied, chosen(sent["dst"]), chosen(sent["src"])
 
 
 @contextmanager

@@ -16,11 +16,12 @@ from sqlgraph.algorithms.groups.directed_labels import directed_labels
 from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count, shown
 from sqlgraph.expressions.columns import find_column
 from sqlgraph.graph import tables_of
-from sqlgraph.graphframes.tables import Tables
+from sqlgraph.graphframes.tables import Tables, by_end
 from sqlgraph.spark.names import column
 from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
 from sqlgraph.tables.keys import ENDS
+from sqlgraph.tables.validation import example_row
 from sqlgraph.values.literals import fitted
 from sqlgraph.values.padding import filled_value
 from sqlgraph.values.schemas import schema_of, spark_type
@@ -54,7 +55,7 @@ def named_vertices(tables: Tables, given: Iterable[Any], argument: str) -> list[
         if tables.has_integer_ids
         else tables.ids
     )
-    for (id,) in rows.join(known, "id", "left_anti").limit(1).collect():
+    for (id,) in example_row(rows.join(known, "id", "left_anti")):
         raise SqlGraphError(f"{argument} has {shown(id)}, which is not a vertex of the graph.")
     return ids
 
@@ -93,10 +94,14 @@ def labels_by_neighbourhood(
     if ignores_links and not multiplier:
         raise SqlGraphError("structural_similarity_multiplier must be > 0 when ignore_direct_links is True.")
     name = find_column(first or "id", tables.vertices.columns, "the vertices", "Correct initial_label_col.")
+    edges = tables.complete_edges.select(*ENDS)
+    edges = edges if directed else edges.union(edges.select("dst", "src")).distinct()
+    # A missing end is a shared neighbour, but must never get a label. So its edges all lead away from it.
+    turned = by_end(tables.vertices, edges, "dst", "left_anti").selectExpr("dst AS src", "src AS dst")
     graph = tables.graph(
-        tables.vertices.select("id", column(name).alias("first")), tables.inner_edges.select(*ENDS)
+        tables.vertices.select("id", column(name).alias("first")),
+        by_end(tables.vertices, edges.union(turned), "dst"),
     )
-    graph = graph if directed else graph.undirected().group_edges()
     found = directed_labels(graph, iterations, "first", not ignores_links, multiplier, greatest_wins=True)
     return tables.vertices_with(found).select("id", "label")
 
@@ -128,7 +133,9 @@ def factors(
         gamma7 * _PENALTY_FOR_GAMMA7,
         bias_regularization=gamma6 * _PENALTY_FOR_GAMMA6,
     )
-    for id, _ in model.where("svd.user_bias IS NOT NULL AND svd.item_bias IS NOT NULL").limit(1).collect():
+    for (id,) in example_row(
+        model.where("svd.user_bias IS NOT NULL AND svd.item_bias IS NOT NULL").select("id")
+    ):
         raise SqlGraphError(f"{id!r} is both a user and an item. Give them different ids.")
     predicted = algorithms.predict_ratings(model, graph.edges)
     clipped = F.greatest(F.least("prediction", F.lit(float(bounds[1]))), F.lit(float(bounds[0])))

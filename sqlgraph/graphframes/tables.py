@@ -17,7 +17,6 @@ from sqlgraph.expressions.columns import same_name
 from sqlgraph.graph import Graph
 from sqlgraph.options import Options, changed
 from sqlgraph.spark.names import column, unused_name
-from sqlgraph.spark.templates import run_template
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.keys import ENDS, common_id_type
 from sqlgraph.tables.properties import readable
@@ -38,7 +37,9 @@ class Tables:
         self.options: dict[str, Any] = {}
 
     def graph(self, vertices: DataFrame | None, edges: DataFrame, *, validate: bool = True) -> Graph:
-        return Graph(vertices, self.keyed(edges), validate=validate).with_options(**self.options)
+        """Each method has chosen the edges that GraphFrames would follow, so none is dropped here."""
+        graph = Graph(vertices, self.keyed(edges), validate=validate, dangling="keep")
+        return graph.with_options(**self.options)
 
     def keyed(self, edges: DataFrame) -> DataFrame:
         """Its ends as the ids that Spark's join would match them to, where their types differ widely."""
@@ -63,9 +64,14 @@ class Tables:
         return edges_among(self.vertices, self.edges)
 
     @property
+    def complete_edges(self) -> DataFrame:
+        """Those with no NULL end."""
+        return self.edges.dropna(subset=list(ENDS))
+
+    @property
     def followed_edges(self) -> DataFrame:
         """Those that GraphX is given. GraphFrames must look up any other id than an integer."""
-        return self.edges.dropna(subset=list(ENDS)) if self.has_integer_ids else self.inner_edges
+        return self.complete_edges if self.has_integer_ids else self.inner_edges
 
     @cached_property
     def topology(self) -> Graph:
@@ -126,14 +132,15 @@ def materialised(df: DataFrame, options: dict[str, Any], name: str) -> DataFrame
 
 
 def edges_among(vertices: DataFrame, edges: DataFrame) -> DataFrame:
-    ids = vertices.select("id")
-    if width_of(schema_of(ids)[0]) is not None:  # As in a Graph, trailing spaces do not count.
-        key = unused_name("id", edges.columns)
-        for end in ENDS:
-            edges = edges.join(ids.toDF(key), F.rtrim(end) == F.rtrim(key), "left_semi")
-        return edges
-    kept = run_template(edges.sparkSession, "subgraph", vertices=ids, edges=edges)
-    return kept.select(*map(column, edges.columns))
+    return by_end(vertices, by_end(vertices, edges, "src"), "dst")
+
+
+def by_end(vertices: DataFrame, edges: DataFrame, end: str, how: str = "left_semi") -> DataFrame:
+    """The edges whose `end` is among the vertices, or with "left_anti" the others."""
+    key = unused_name("id", edges.columns)
+    # As in a Graph, the trailing spaces of a CHAR do not count.
+    compared = F.col if width_of(schema_of(vertices)["id"]) is None else F.rtrim
+    return edges.join(vertices.select("id").toDF(key), compared(end) == compared(key), how)
 
 
 def condition(df: DataFrame, expression: Expression) -> Column:

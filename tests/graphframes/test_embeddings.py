@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from sqlgraph.graphframes.graphframe import RandomWalkEmbeddings
+from sqlgraph.graphframes.graphframe import GraphFrame, RandomWalkEmbeddings
 from tests.graphframes.frames import numbered
 from tests.support import by_id, table
 
@@ -45,6 +45,17 @@ def test_directed_walks_with_constant_weights_and_one_neighbour():
     assert sorted(map(abs, filter(None, own[5]))) == [1]
     assert list(arrays(found, "nbr_embedding")[1]) in (own[2], own[3])
     assert own[2] != own[3]
+
+
+def test_walks_pass_through_a_missing_end():
+    builder = RandomWalkEmbeddings(
+        GraphFrame(table("id int", [(1,), (2,)]), numbered([(1, 9), (9, 2)]).edges)
+    )
+    builder.set_rw_model("unused", num_batches=1, walks_per_batch=2)
+    builder.unset_neighbors_aggregation()
+    assert set(by_id(builder.run())) == {1, 2, 9}
+    with pytest.raises(ValueError, match="embeddings_dim must be"):
+        builder.set_hash2vec(embeddings_dim=10**9)
 
 
 @pytest.mark.parametrize("model", ["set_hash2vec", "set_word2vec"])

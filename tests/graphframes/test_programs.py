@@ -9,7 +9,7 @@ from sqlgraph.graphframes import GraphFrame
 from sqlgraph.graphframes.lib import AggregateMessages as AM
 from sqlgraph.graphframes.lib import Pregel
 from tests.graphframes.frames import numbered
-from tests.support import bag, by_id, chain, in_id_order, rows
+from tests.support import bag, by_id, chain, in_id_order, rows, table
 
 
 def test_aggregate_messages(g):
@@ -33,6 +33,29 @@ def test_pregel_updates_every_vertex_ten_times(g):
     )
     assert found.columns == ["age", "id", "steps", "heard"]
     assert {(60, "z", 10, None), (36, "b", 10, 923), (29, "d", 10, 2)} < set(rows(found))
+
+
+@pytest.mark.engines("sql", "embedded")
+@pytest.mark.parametrize(
+    ("others", "to_src", "expected"),
+    [
+        ([(1, 9), (9, 2)], "1", [2, 10]),
+        ([(1, 9), (2, None)], "1", [2, 11]),
+        ([(1, 9), (1, 9)], "dst.id", [20, 10]),
+        ([(1, 9), (2, None)], "coalesce(dst.n, 0) * 0 + 1", [1, 10]),
+    ],
+)
+def test_a_missing_destination_matters_only_if_a_message_reads_its_state(others, to_src, expected):
+    g = GraphFrame(numbered([(1, 2)]).vertices, table("src int, dst int", [(1, 2), *others]))
+    program = g.pregel.withVertexColumn("n", "0L", "if(id = 9, 1 div (msg - msg), msg)").setMaxIter(2)
+    assert in_id_order(program.sendMsgToSrc(to_src).sendMsgToDst("10").aggMsgs("sum(msg)").run()) == expected
+
+
+@pytest.mark.engines("sql", "embedded")
+def test_a_message_to_a_missing_destination_keeps_pregel_going():
+    g = GraphFrame(table("id int", [(1,)]), table("src int, dst int", [(1, 9)]))
+    program = g.pregel.withVertexColumn("n", "0", "n + 1").sendMsgToDst("if(src.n < 3, 1, NULL)")
+    assert rows(program.aggMsgs("sum(msg)").setEarlyStopping(True).run()) == bag([(1, 3)])
 
 
 @pytest.mark.in_ci(votes=True)

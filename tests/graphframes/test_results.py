@@ -160,6 +160,12 @@ def test_labels_follow_weighted_votes(rule, both_ways, call):
     assert by_id(call(numbered(edges))) == voted(voting, once, *rule)
 
 
+def test_a_missing_end_is_a_shared_neighbour_but_passes_on_no_label():
+    edges = table("src int, dst int", [(1, 3), (2, 3), (1, 9), (3, 9), (9, 4)])
+    g = GraphFrame(table("id int", [(id,) for id in range(1, 5)]), edges)
+    assert by_id(g.neighborhood_aware_cdlp(2)) == {1: 1, 2: 2, 3: 1, 4: 4}
+
+
 @pytest.mark.in_ci
 @pytest.mark.engines("sql", "embedded")
 def test_first_labels_come_from_a_column():

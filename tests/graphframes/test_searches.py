@@ -76,6 +76,13 @@ def test_all_paths(g):
 
 
 @pytest.mark.engines("sql", "embedded")
+def test_a_path_ends_at_its_first_goal():
+    g = numbered([(1, 2), (2, 3)])
+    assert rows(g.all_paths("id = 1", "id > 1")) == bag([([1, 2], 1)])
+    assert rows(g.all_paths("id < 3", "id <> 2")) == bag([([1, 2, 3], 2), ([2, 3], 1)])
+
+
+@pytest.mark.engines("sql", "embedded")
 def test_cycles(g):
     turned = [c[c.index(min(c)) :] + c[: c.index(min(c)) + 1] for c in nx.simple_cycles(SIMPLE)]
     assert rows(g.detectingCycles()) == bag((cycle[0], cycle) for cycle in turned)

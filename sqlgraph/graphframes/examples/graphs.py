@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import SparkSession
 
-from sqlgraph.errors import require_count
+from sqlgraph.errors import require_between, require_count
 from sqlgraph.graphframes.errors import with_graphframes_errors
 from sqlgraph.graphframes.graphframe import GraphFrame
 from sqlgraph.spark.transfer.arrow import from_arrow
@@ -28,6 +28,8 @@ _TIES = {
     "da": "friend",
 }
 _TYPES = {int: pa.int64(), float: pa.float64(), str: pa.string()}
+_LONGEST_SIDE = 1000
+"""Of a graph that is built in the client, and grows with the square of its argument."""
 
 _Rows = tuple[dict[str, type], Iterable[tuple[Any, ...]]]
 
@@ -50,6 +52,7 @@ class Graphs:
     def gridIsingModel(self, n: int, vStd: float = 1.0, eStd: float = 1.0) -> GraphFrame:
         """n by n vertices called "i,j", with normal random factors: `a` on them and `b` on edges."""
         require_count("n", n, 1)
+        require_between("n", n, 1, _LONGEST_SIDE)
         random, cells = np.random.default_rng(0), list(product(range(n), repeat=2))
         links = [
             (f"{i},{j}", f"{k},{m}") for i, j in cells for k, m in ((i, j + 1), (i + 1, j)) if max(k, m) < n
@@ -82,6 +85,7 @@ class Graphs:
     def twoBlobs(self, blobSize: int) -> GraphFrame:
         """Two groups with every possible edge within, and one edge from the first to the second."""
         require_count("blobSize", blobSize, 1)
+        require_between("blobSize", blobSize, 1, _LONGEST_SIDE)
         ids = range(2 * blobSize)
         pairs = [*((a, b) for a, b in product(ids, ids) if a // blobSize == b // blobSize), (0, blobSize)]
         return self._graph(

@@ -14,7 +14,7 @@ from sqlgraph.errors import SqlGraphError, require_between, require_count, requi
 from sqlgraph.graph import Graph
 from sqlgraph.spark.session import default_session
 
-_MOST_LEVELS = 48
+_MOST_ROWS = 10**12
 
 
 def rmat_graph(
@@ -43,8 +43,9 @@ def rmat_graph(
         spark: By default the active SparkSession, else a new one.
     """
     require_count("scale", scale, 1)
-    require_between("scale", scale, 1, _MOST_LEVELS)
+    require_between("scale", scale, 1, _MOST_ROWS.bit_length())
     require_count("edge_factor", edge_factor, 1)
+    _require_room(int(edge_factor) << int(scale), "scale or edge_factor")
     require_seed(seed)
     for name, chance in {"a": a, "b": b, "c": c}.items():
         require_between(name, chance, 0, 1)
@@ -69,6 +70,7 @@ def grid_graph(rows: int, columns: int, *, spark: SparkSession | None = None) ->
     require_count("rows", rows, 1)
     require_count("columns", columns, 1)
     rows, columns = int(rows), int(columns)
+    _require_room(rows * columns, "rows or columns")
     ids, id = (spark or default_session()).range(rows * columns), F.col("id")
     row = F.call_function("div", id, F.lit(columns))
     right = ids.where(id % columns < columns - 1).select(id.alias("src"), (id + 1).alias("dst"))
@@ -80,6 +82,7 @@ def grid_graph(rows: int, columns: int, *, spark: SparkSession | None = None) ->
 def star_graph(vertices: int, *, spark: SparkSession | None = None) -> Graph:
     """Generate a star of this many vertices, in which every other vertex has an edge to vertex 0."""
     require_count("vertices", vertices, 1)
+    _require_room(vertices, "vertices")
     ids = (spark or default_session()).range(int(vertices))
     return Graph(ids, ids.where("id > 0").selectExpr("id AS src", "0L AS dst"), validate=False)
 
@@ -104,6 +107,9 @@ def log_normal_graph(
     require_between("sigma", sigma, 0, 100)
     require_seed(seed)
     size = int(vertices)
+    _require_room(size, "vertices")
+    mean_degree = min(math.exp(min(mu + sigma**2 / 2, math.log(size))), size - 1)
+    _require_room(round(size * mean_degree), "vertices, mu or sigma")
     ids, id = (spark or default_session()).range(size), F.col("id")
     radius = F.sqrt(F.log(1 - _uniform(seed, "radius", id)) * -2)  # Box and Muller's transform.
     normal = radius * F.cos(_uniform(seed, "angle", id) * (2 * math.pi))
@@ -111,6 +117,14 @@ def log_normal_graph(
     slots = ids.where(degree > 0).select(id, F.explode(F.sequence(F.lit(1), degree)).alias("slot"))
     dst = F.floor(_uniform(seed, "dst", id, F.col("slot")) * size)
     return Graph(ids, slots.select(id.alias("src"), dst.alias("dst")), validate=False)
+
+
+def _require_room(rows: int, arguments: str) -> None:
+    if rows > _MOST_ROWS:
+        raise SqlGraphError(
+            f"This graph would have about {rows:,} rows, and a generator makes at most {_MOST_ROWS:,}. "
+            f"Lower {arguments}."
+        )
 
 
 def _uniform(seed: int, purpose: str, *keys: Column) -> Column:

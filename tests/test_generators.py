@@ -53,7 +53,7 @@ def test_networkx_round_trip():
 
 def test_undirected_networkx_graph_with_tuple_nodes():
     original = nx.Graph([((0, 0), (0, 1)), ((0, 1), (0, 1))])
-    assert sorted(sg.to_networkx(sg.from_networkx(original)).edges()) == sorted(original.to_directed().edges)
+    assert sorted(sg.to_networkx(sg.from_networkx(original)).edges()) == sorted(original.edges)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,10 @@ def test_undirected_networkx_graph_with_tuple_nodes():
         (lambda: sg.from_networkx(nx.DiGraph([(1, 2, {"src": 0})])), "Rename that edge attribute"),
         (lambda: sg.rmat_graph(4, a=0.9), "sum to at most 1"),
         (lambda: sg.grid_graph(0, 3), "rows must be"),
+        (lambda: sg.grid_graph(10**10, 10**10), "Lower rows or columns"),
+        (lambda: sg.rmat_graph(39), "8,796,093,022,208 rows.*Lower scale or edge_factor"),
+        (lambda: sg.star_graph(10**15), "Lower vertices"),
+        (lambda: sg.log_normal_graph(10**9, mu=50), "Lower vertices, mu or sigma"),
     ],
 )
 def test_bad_input(call, message):

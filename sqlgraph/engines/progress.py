@@ -7,7 +7,7 @@ import sys
 import time
 from typing import Any
 
-from sqlgraph.errors import warn_not_converged
+from sqlgraph.errors import SqlGraphError, warn_not_converged
 from sqlgraph.options import Options, Superstep
 
 _log = logging.getLogger("sqlgraph")
@@ -35,6 +35,17 @@ class Progress:
     def restart(self) -> None:
         """Another engine starts from the beginning. The steps that it repeats are not reported again."""
         self.steps, self.cut_short_at = 0, None
+
+    def is_capped(self, max_iter: int | None, default_cap: int, remedy: str) -> bool:
+        """Whether a loop that has not converged must stop. The user's cap warns, and the default raises."""
+        if max_iter is None and self.steps >= default_cap:
+            raise self.unfinished(remedy)
+        if max_iter is not None and self.steps >= max_iter:
+            self.cut_short_at = max_iter
+        return self.cut_short_at is not None
+
+    def unfinished(self, remedy: str) -> SqlGraphError:
+        return SqlGraphError(f"{self._name} has not converged after {self.steps:,} steps. {remedy}")
 
     def skip(self, steps: int) -> None:
         _log.info("%s resumes after superstep %d", self._name, steps)

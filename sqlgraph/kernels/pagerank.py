@@ -41,6 +41,8 @@ class Ranking:
     first_rank: float
     starts_everywhere: bool
     restart: float = 0.0
+    laziness: float = 0.0
+    """The share of its rank that a vertex holds back."""
 
     def first(self, source: Positions) -> State:
         is_source = (source >= 0) | self.starts_everywhere
@@ -55,6 +57,8 @@ class Ranking:
     def following(self, state: State, received: Ranks) -> State:
         kept = 0.0 if self.threshold is None else state["ranks"]
         ranks = kept + self.damping * received + self.restart * state["is_source"]
+        if self.laziness:
+            ranks += self.laziness * (state["ranks"] - ranks)
         return state | {"ranks": ranks, "change": np.abs(ranks - state["ranks"])}
 
     def totals(self, state: State, sinks: NDArray[np.bool_]) -> list[float]:

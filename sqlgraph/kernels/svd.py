@@ -10,6 +10,8 @@ from sqlgraph.kernels.sparse import Floats
 
 _RATINGS_AT_A_TIME = 1 << 14
 _FIRST_FACTOR_SIZE = 0.1
+_LEAST_MOVE = 5e-5
+"""Of the predictions in a step, in standard deviations of the ratings."""
 
 
 class Model:
@@ -38,26 +40,36 @@ class Model:
         self._own, self.item_factors = random.normal(0, _FIRST_FACTOR_SIZE, (2, size, rank))
         self._implicit, self.user_factors = np.zeros((size, rank)), self._own.copy()
         self.user_bias, self.item_bias = np.zeros((2, size))
+        self._errors, self._moves = self._measured_errors(), [0.0, np.inf]
+
+    @property
+    def has_converged(self) -> bool:
+        """Small factors grow slowly at first, so the predictions must also be slowing down."""
+        return self._moves[1] <= min(self._moves[0], _LEAST_MOVE) or self._moves[1] <= _LEAST_MOVE**2
 
     def step(self) -> None:
         """Improve the users, then the items."""
+        before = self._errors
         factors, bias = self._change(self._users, self._items, self.item_factors, self._own, self.user_bias)
         self._own += factors
         self.user_bias += bias
         pull = self._rated.T @ (factors * self._norm) - self._penalty * self._implicit
         self._implicit += pull / (2 * (self.by_item + self._penalty + 1)[:, None])
         self.user_factors = self._own + self._norm * (self._rated @ self._implicit)
+        self._errors = self._measured_errors()
         factors, bias = self._change(
             self._items, self._users, self.user_factors, self.item_factors, self.item_bias
         )
         self.item_factors += factors
         self.item_bias += bias
+        self._errors = self._measured_errors()
+        self._moves = [self._moves[1], float(np.sqrt(np.mean(np.square(self._errors - before))))]
 
     def _change(
         self, mine: Positions, theirs: Positions, their_factors: Floats, factors: Floats, bias: Floats
     ) -> tuple[Floats, Floats]:
         """One side's gradient, over a bound on each vertex's curvature. So a hub's step cannot overshoot."""
-        size, errors = len(bias), self._errors()
+        size, errors = len(bias), self._errors
         curvature = np.bincount(mine, 1 + np.square(their_factors).sum(axis=1)[theirs], size) + 1
         pull = (
             scipy.sparse.coo_matrix((errors, (mine, theirs)), (size, size)) @ their_factors
@@ -66,7 +78,7 @@ class Model:
         bias_pull = np.bincount(mine, errors, size) - self._bias_penalty * bias
         return pull / (curvature + self._penalty)[:, None], bias_pull / (curvature + self._bias_penalty)
 
-    def _errors(self) -> Floats:
+    def _measured_errors(self) -> Floats:
         errors = self._ratings - self.user_bias[self._users] - self.item_bias[self._items]
         for start in range(0, len(errors), _RATINGS_AT_A_TIME):
             block = slice(start, start + _RATINGS_AT_A_TIME)

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import sqlgraph as sg
-from tests.support import by_id, graph, in_id_order, multigraph
+from tests.support import by_id, graph, graph_from, in_id_order, multigraph, table
 
 
 @pytest.mark.spark_free
@@ -35,6 +35,12 @@ def test_weighted_labels_agree_with_a_plain_loop(engine, text_ids):
 def test_rounding_does_not_break_a_tie(engine):
     g = graph([(1, 9, 0.3), (2, 9, 0.1), (2, 9, 0.2), (5, 6, 0.0)], engine=engine)
     assert in_id_order(sg.label_propagation(g, 1, "weight")) == [9, 9, 5, 6, 1]
+
+
+@pytest.mark.spark_free
+def test_whole_weights_never_tie_unless_they_are_equal(engine):
+    edges = table("src bigint, dst bigint, cents bigint", [(1, 9, 10**12), (2, 9, 10**12 + 1)])
+    assert by_id(sg.label_propagation(graph_from(None, edges), 1, "cents"))[9] == 2
 
 
 def groups(labels):

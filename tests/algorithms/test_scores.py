@@ -82,7 +82,7 @@ def test_hits(seed):
 @pytest.mark.engines("local")
 def test_an_eigenvector_that_does_not_settle():
     with pytest.warns(sg.NotConvergedWarning, match="max_iter=5"):
-        sg.eigenvector_centrality(graph(chain(4)), max_iter=5)
+        sg.eigenvector_centrality(graph(chain(40)), max_iter=5)
 
 
 @pytest.mark.spark_free
@@ -97,6 +97,24 @@ def test_an_eigenvector_beside_a_heavy_edge_or_a_loop(edges, direction):
     assert by_id(sg.eigenvector_centrality(graph(edges), direction, "weight")) == pytest.approx(
         expected, abs=1e-5
     )
+
+
+def test_an_undirected_graph_with_a_self_loop_agrees_with_networkx():
+    reference = nx.Graph([(0, 0), (0, 1), (1, 2), (2, 3), (3, 1), (3, 4)])
+    g = sg.from_networkx(reference)
+    for found, expected in [
+        (sg.eigenvector_centrality(g), nx.eigenvector_centrality(reference, 1000, 1e-12)),
+        (sg.eigenvector_centrality(g, "either"), nx.eigenvector_centrality(reference, 1000, 1e-12)),
+        (
+            sg.betweenness_centrality(g, normalized=False),
+            nx.betweenness_centrality(reference, normalized=False),
+        ),
+        (sg.betweenness_centrality(g, direction="either"), nx.betweenness_centrality(reference)),
+        (sg.closeness_centrality(g), nx.closeness_centrality(reference)),
+        (sg.pagerank(g), nx.pagerank(reference, tol=1e-12)),
+        (sg.hits(g), nx.hits(reference)[1]),
+    ]:
+        assert by_id(found) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.in_ci(seed=1, metric="adamic_adar")

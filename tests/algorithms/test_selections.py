@@ -30,6 +30,7 @@ def test_cliques_fall_apart_at_their_light_edge(seed):
     g = sg.Graph(
         table("id bigint", [(99,)]),
         table("src bigint, dst bigint, w double", [*edges, (0, 10, 0.01), (0, 98, 0.0)]),
+        dangling="keep",
     )
     found = by_id(sg.power_iteration_clustering(g, 2, 4, "w", seed))
     assert sorted(tuple({found[id] for id in clique}) for clique in cliques) == [(0,), (1,)]

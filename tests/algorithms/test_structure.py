@@ -96,13 +96,6 @@ def test_sampled_betweenness_is_scaled_and_alike_on_both_engines():
     assert approx(sql) in [nx.betweenness_centrality(cycle, 2, False, seed=seed) for seed in range(200)]
 
 
-@pytest.mark.spark_free
-def test_more_paths_than_a_double_can_count():
-    diamonds = [(3 * n + a, 3 * n + b) for n in range(1030) for a, b in [(0, 1), (0, 2), (1, 3), (2, 3)]]
-    with pytest.raises(sg.SqlGraphError, match="more shortest paths"):
-        sg.betweenness_centrality(graph(diamonds))
-
-
 ALONE = {
     "strong": (sg.strongly_connected_components, 1),
     "clustering": (sg.clustering_coefficient, 0.0),

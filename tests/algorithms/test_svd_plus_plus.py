@@ -27,6 +27,22 @@ def test_beats_the_mean_and_the_biases_on_held_out_ratings():
     assert error([row.rating - row.prediction for row in predicted]) < 0.6 * by_true_biases < by_mean
 
 
+def test_the_default_fit_is_finished():
+    random = np.random.default_rng(0)
+    tastes, traits = random.normal(size=(400, 4)), random.normal(size=(200, 4))
+    users, items = np.divmod(random.choice(80_000, 12_000, replace=False), 200)
+    stars = (tastes @ traits.T)[users, items]
+    ratings = pd.DataFrame({"src": users, "dst": 1000 + items, "rating": stars})
+    g = sg.Graph.from_edges(ratings[:10_000])
+    by_default, at_length = (
+        sg.predict_ratings(sg.svd_plus_plus(g, iterations=steps), ratings[10_000:])
+        .selectExpr("sqrt(avg(pow(rating - prediction, 2)))")
+        .first()[0]
+        for steps in (None, 1000)
+    )
+    assert by_default == pytest.approx(at_length, rel=0.03)
+
+
 @pytest.mark.sample
 def test_a_hub_does_not_diverge_and_strangers_get_the_mean():
     ratings = pd.DataFrame({"src": range(1, 5001), "dst": 0, "rating": [-2, 4] * 2500})

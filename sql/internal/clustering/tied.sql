@@ -4,10 +4,10 @@
 --   vertices  id, luck
 --   arcs      src, dst, weight
 --
--- One row is one such vertex.
+-- One row is one such vertex. Its `degree` is the weight of its edges.
 WITH receivers AS (
-  SELECT DISTINCT dst AS id FROM IDENTIFIER(:arcs) WHERE weight > 0
+  SELECT dst AS id, sum(weight) AS degree FROM IDENTIFIER(:arcs) WHERE weight > 0 GROUP BY dst
 )
-SELECT v.id, v.luck
+SELECT v.id, v.luck, r.degree
 FROM IDENTIFIER(:vertices) AS v
-LEFT SEMI JOIN receivers AS r ON r.id = v.id
+JOIN receivers AS r ON r.id = v.id

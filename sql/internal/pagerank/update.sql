@@ -5,7 +5,7 @@
 --   received  id, amount
 --   damping   the share of what it received that a vertex takes
 --   restart   what each source gets besides
---   kept      the share of its old rank that a vertex keeps: 1 if only changes were sent, else 0
+--   kept      the share of its old rank that a vertex keeps: all of it if only changes were sent
 --
 -- One row is one vertex.
 WITH ranked AS (

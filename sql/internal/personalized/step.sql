@@ -5,6 +5,8 @@
 --   ranks        id, source, rank
 --   damping      the share of its rank that a vertex passes on
 --   sinks_return whether a sink passes that share to the source, or drops it
+--   kept         the share of its rank that a vertex keeps
+--   restart      what each source gets besides
 --
 -- One row is one vertex that one source's walk has reached. `change` is how far its rank moved.
 WITH holders AS (
@@ -18,7 +20,7 @@ shares AS (
   UNION ALL
   SELECT source, source, :damping * rank, 0D FROM holders WHERE targets IS NULL AND :sinks_return
   UNION ALL
-  SELECT id, source, if(id = source, 1 - :damping, 0D), rank FROM IDENTIFIER(:ranks)
+  SELECT id, source, :kept * rank + if(id = source, :restart, 0D), rank FROM IDENTIFIER(:ranks)
 )
 SELECT id, source, sum(rank) AS rank, abs(sum(rank) - sum(old_rank)) AS change
 FROM shares

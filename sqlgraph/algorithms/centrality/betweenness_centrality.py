@@ -6,7 +6,6 @@ estimation in large networks" (2007).
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -20,16 +19,15 @@ from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept
 from sqlgraph.engines.progress import Progress
-from sqlgraph.errors import SqlGraphError, require_choice, require_count, require_flag, require_seed
+from sqlgraph.errors import require_choice, require_count, require_flag, require_seed
 from sqlgraph.expressions.queries import Query, step
-from sqlgraph.graph import Graph
-from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, dependencies
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.kernels.betweenness import BYTES_AN_ENTRY, MOST_PATHS, dependencies
 from sqlgraph.kernels.sparse import pattern
 
 Way = Literal["out", "either"]
 
 _MOST_ENTRIES_IN_A_LOCAL_BATCH = 1 << 21
-_OVERFLOW = "Some vertices have more shortest paths between them than a double can count. Take a subgraph."
 
 
 @algorithm(steps="betweenness")
@@ -53,7 +51,8 @@ def betweenness_centrality(
         samples: Estimate it from this many random sources. By default it is exact.
         seed: Chooses them, alike on each engine.
         direction: "either" ignores the edges' direction.
-        normalized: Divide by the number of such pairs, as NetworkX does.
+        normalized: Divide by the number of such pairs, as NetworkX does. Without it, an undirected graph
+            counts each pair once, and not once each way.
         output: The name of the result column.
 
     Returns:
@@ -69,7 +68,7 @@ def betweenness_centrality(
     require_choice("direction", direction, get_args(Way))
     require_flag("normalized", normalized)
     with start(g, "betweenness_centrality", output, T.DoubleType()) as run:
-        sums = _Sums(Sample(samples, seed, run), direction, normalized)
+        sums = _Sums(Sample(samples, seed, run, g.options), direction, normalized, tables_of(g).is_undirected)
         return run.vertex_result(run.compute(sums.steps, sums.in_arrays, reads_ids=True))
 
 
@@ -80,6 +79,7 @@ class _Sums:
     sample: Sample
     direction: Way
     normalized: bool
+    is_undirected: bool
 
     def steps(self, engine: Engine, graph: HeldGraph) -> Query:
         pairs = step("betweenness/pairs", arcs=arcs(graph, self.direction))
@@ -102,31 +102,33 @@ class _Sums:
         at_a_time = max(1, entries // (graph.size + ways.nnz + 1))
         for first in range(0, len(sources), at_a_time):
             totals += dependencies(ways, sources[first : first + at_a_time])
-            if not np.isfinite(totals).all():
-                raise SqlGraphError(_OVERFLOW)
             progress.step(min(at_a_time, len(sources) - first))
         of_sources, of_others = self._scales(graph.size, len(sources))
         return graph.values(totals * np.where(np.isin(np.arange(graph.size), sources), of_sources, of_others))
 
     def _scales(self, size: int, sources: int) -> tuple[float, float]:
         """A vertex lies on no path from itself, so a source has been seen from one source fewer."""
-        pairs = max((size - 1) * (size - 2), 1) if self.normalized else 1
+        pairs = max((size - 1) * (size - 2), 1) if self.normalized else 1 + self.is_undirected
         return (size - 1) / max(sources - 1, 1) / pairs, (size - 1) / max(sources, 1) / pairs
 
 
 def _search(engine: Engine, ways: Query, sources: Query) -> Kept:
     deepest, first = 0, sources.select("id", "id AS source", "0 AS depth", "1D AS paths", "0D AS dependency")
-    reached = engine.keep(first)
+    reached, form = engine.keep(first), ""
     while reached.marked_rows:
-        deeper = step("betweenness/forward", arcs=ways, reached=reached, frontier=reached.marked)
+        deeper = step(f"betweenness/forward{form}", arcs=ways, reached=reached, frontier=reached.marked)
         deepest += 1
         reached = engine.advance(reached, deeper, f"depth = {deepest}", {"most_paths": "max(paths)"})
-        if math.isinf(reached.metrics["most_paths"]):
-            raise SqlGraphError(_OVERFLOW)
+        if not form and reached.metrics["most_paths"] > MOST_PATHS:
+            logs = reached.select("id", "source", "depth", "ln(paths) AS paths", "dependency")
+            reached, form = engine.keep(logs, f"depth = {deepest}", replacing=[reached]), "_in_logs"
         engine.report(reached.marked_rows)
     for depth in range(deepest - 1, 1, -1):
         owing = step(
-            "betweenness/backward", arcs=ways, reached=reached, deeper=reached.where(f"depth = {depth}")
+            f"betweenness/backward{form}",
+            arcs=ways,
+            reached=reached,
+            deeper=reached.where(f"depth = {depth}"),
         )
         reached = engine.advance(reached, owing)
         engine.report(reached.rows)

@@ -69,7 +69,7 @@ def closeness_centrality(
     require_count("samples", samples, 1, optional=True)
     require_seed(seed)
     with start(g, "closeness_centrality", output, T.DoubleType(), weight) as run:
-        sums = _Sums(Sample(samples, seed, run), OPPOSITE[direction])
+        sums = _Sums(Sample(samples, seed, run, g.options), OPPOSITE[direction])
         found = run.compute(sums.steps, sums.in_arrays, reads_ids=True)
         score = "inverses * (vertices - 1)" if harmonic else "reached / distances * reached"
         closeness = f"if(distances > 0, {score} / other_sources, 0D) / {value_sql(run.reader.weight_unit)}"

@@ -1,4 +1,4 @@
-"""Eigenvector centrality and HITS, by power iteration.
+"""Eigenvector centrality and HITS: by power iteration in steps, and from its limit in the client.
 
 Bonacich, "Power and centrality" (1987), and Kleinberg, "Authoritative sources in a hyperlinked
 environment" (1999).
@@ -9,24 +9,39 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
+import numpy as np
+import pyarrow as pa
+import scipy
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import OPPOSITE, arcs
 from sqlgraph.algorithms.registry import Renames, algorithm, start, start_several
+from sqlgraph.algorithms.settling import MOST_STEPS, Forecast
+from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept
+from sqlgraph.engines.progress import Progress
+from sqlgraph.engines.run import Kernel
 from sqlgraph.errors import require_between, require_choice, require_count
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.expressions.terms import value_sql
-from sqlgraph.graph import Graph
+from sqlgraph.graph import Graph, tables_of
+from sqlgraph.kernels import perron
+from sqlgraph.kernels.sparse import Floats, Matrix
+from sqlgraph.kernels.spectral import NoConvergence
 from sqlgraph.operators.summaries import Direction
 
 Spread = Callable[[Query], Query]
 
 _SQUARES = {name: f"sum({name} * {name})" for name in ("score", "received", "change")}
+_TOTALS = _SQUARES | {"drained": "count_if(score > 0 AND received = 0)"}
+# A step covers only a share of the way to the limit: the gap between the two greatest eigenvalues. So the
+# change must be far below `tol`, though not below what rounding leaves.
+_LEAST_GAP, _ROUNDING = 1e-4, 1e-11
+_TOO_SLOW = "The two greatest eigenvalues of this graph are too close."
 
 
 @algorithm(steps="eigenvectors")
@@ -36,7 +51,7 @@ def eigenvector_centrality(
     weight: Expression | None = None,
     iterations: int | None = None,
     tol: float = 1e-6,
-    max_iter: int = 1000,
+    max_iter: int | None = None,
     *,
     output: str = "eigenvector",
 ) -> DataFrame:
@@ -50,8 +65,9 @@ def eigenvector_centrality(
         direction: Count the edges "in" to each vertex, or "out" of it, or "either" way.
         weight: An edge column or expression, finite and not negative.
         iterations: Run exactly this many steps, whatever tol and max_iter are.
-        tol: Stop once the scores and what they pass on, each at length 1, are at most this far apart.
-        max_iter: Stop with a warning if tol is not met after this many steps.
+        tol: How far the vector of scores may be from its limit.
+        max_iter: Stop with a warning if tol is not met after this many steps. By default it converges
+            or raises an error.
         output: The name of the result column.
 
     Returns:
@@ -63,6 +79,7 @@ def eigenvector_centrality(
         [(1, 0.5), (2, 0.707), (3, 0.5)]
     """
     require_choice("direction", direction, get_args(Direction))
+    direction = "either" if tables_of(g).is_undirected else direction
     loop = _Loop(iterations, tol, max_iter)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
@@ -70,8 +87,17 @@ def eigenvector_centrality(
         state = loop.settled(engine, graph, _spreading(engine, graph, OPPOSITE[direction]), kept=0.5)
         return state.select("id", {"score": _at_length_one(state, "score")})
 
-    with start(g, "eigenvector_centrality", output, T.DoubleType(), weight) as run:
-        return run.vertex_result(run.compute(steps, total=iterations))
+    def in_arrays(graph: LocalGraph, progress: Progress) -> DataFrame:
+        links, scores = _links(graph, direction), np.ones(graph.size)
+        if links.nnz and direction == "either":
+            scores = perron.symmetric_limit(links, scores, progress.step)
+        elif links.nnz:
+            scores = perron.limit(links, progress.step)
+        shares = _shares(scores)
+        return graph.values(shares / (np.linalg.norm(shares) or 1))
+
+    with start(g, "eigenvector_centrality", output, T.DoubleType(), weight, ignores_direction=True) as run:
+        return run.vertex_result(run.compute(steps, loop.unless_counted(in_arrays), total=iterations))
 
 
 @algorithm(steps="eigenvectors")
@@ -80,7 +106,7 @@ def hits(
     weight: Expression | None = None,
     iterations: int | None = None,
     tol: float = 1e-8,
-    max_iter: int = 1000,
+    max_iter: int | None = None,
     *,
     output: Renames = None,
 ) -> DataFrame:
@@ -93,8 +119,9 @@ def hits(
         g: The graph.
         weight: An edge column or expression, finite and not negative.
         iterations: Run exactly this many steps, whatever tol and max_iter are.
-        tol: Stop once a step moves the vector of hub scores, at length 1, by at most this distance.
-        max_iter: Stop with a warning if tol is not met after this many steps.
+        tol: How far the vector of hub scores, at length 1, may be from its limit.
+        max_iter: Stop with a warning if tol is not met after this many steps. By default it converges
+            or raises an error.
         output: New names for some of the result columns.
 
     Returns:
@@ -117,8 +144,36 @@ def hits(
             "id", {name: f"{name} / {value_sql(total or 1.0)}" for name, total in scores.metrics.items()}
         )
 
+    def in_arrays(graph: LocalGraph, progress: Progress) -> DataFrame:
+        links, hubs = _links(graph, "out"), np.zeros(graph.size)
+        if links.nnz:
+            # Each vertex stands once as a hub, and then once as an authority.
+            blocks: Any = [[None, links], [links.T, None]]
+            sides: Any = scipy.sparse.bmat(blocks, format="csr")
+            hubs = perron.symmetric_limit(sides, np.repeat([1.0, 0.0], graph.size), progress.step)[
+                : graph.size
+            ]
+        scores = {"hub": _shares(hubs), "authority": _shares(links.T @ hubs)}
+        return graph.rows(pa.table({"id": np.arange(graph.size), **scores}), ["id"])
+
     with start_several(g, "hits", dict.fromkeys(["hub", "authority"], T.DoubleType()), output, weight) as run:
-        return run.vertex_result(run.compute(steps, total=iterations))
+        return run.vertex_result(run.compute(steps, loop.unless_counted(in_arrays), total=iterations))
+
+
+def _links(graph: LocalGraph, direction: str) -> Matrix:
+    """Each vertex's row has the weights of its edges in this direction, relative to the heaviest."""
+    weights = np.ones(len(graph.src)) if graph.weights is None else graph.weights
+    ends = (graph.dst, graph.src) if direction == "in" else (graph.src, graph.dst)
+    relative = weights / (weights.max(initial=0) or 1)
+    links = scipy.sparse.coo_matrix((relative, ends), (graph.size, graph.size)).tocsr()
+    if direction == "either" and links.nnz:
+        links = (links + links.T - scipy.sparse.diags(links.diagonal())).tocsr()
+    links.eliminate_zeros()
+    return links
+
+
+def _shares(scores: Floats) -> Floats:
+    return scores / (scores.sum() or 1)
 
 
 def _spreading(engine: Engine, graph: HeldGraph, direction: str) -> Spread:
@@ -132,12 +187,24 @@ def _spreading(engine: Engine, graph: HeldGraph, direction: str) -> Spread:
 class _Loop:
     iterations: int | None
     tol: float
-    max_iter: int
+    max_iter: int | None
 
     def __post_init__(self) -> None:
         require_count("iterations", self.iterations, 0, optional=True)
         require_between("tol", self.tol, 0, math.inf)
-        require_count("max_iter", self.max_iter, 1)
+        require_count("max_iter", self.max_iter, 1, optional=True)
+
+    def unless_counted(self, in_arrays: Kernel) -> Kernel | None:
+        """`iterations` and `max_iter` count steps of power iteration, which the kernel does not take."""
+
+        def kernel(graph: LocalGraph, progress: Progress) -> DataFrame | None:
+            try:
+                return in_arrays(graph, progress)
+            except NoConvergence:
+                remedy = "Take one component at a time, or a fixed number of iterations=, or use pagerank."
+                raise progress.unfinished(f"{_TOO_SLOW} {remedy}") from None
+
+        return kernel if self.iterations is None and self.max_iter is None else None
 
     def settled(self, engine: Engine, graph: HeldGraph, spread: Spread, kept: float) -> Kept:
         """Each vertex's `id`, `score`, and what it `received` from those scores.
@@ -152,21 +219,36 @@ class _Loop:
             engine.keep(graph.ids()).select("id", "1D AS score", "1D AS change"),
             engine.progress,
         )
-        state = engine.keep(spread_from(first), metrics=_SQUARES)
-        while state.metrics["received"] and progress.steps != self.iterations:
-            if self.iterations is None and progress.steps and math.sqrt(state.metrics["change"]) <= self.tol:
-                break
-            if self.iterations is None and progress.steps == self.max_iter:
-                progress.cut_short_at = self.max_iter
-                break
+        state = engine.keep(spread_from(first), metrics=_TOTALS)
+        forecast = Forecast(self._small_change)
+        while state.metrics["received"] and self._goes_on(progress, state, forecast):
+            # Vertices that no cycle feeds fall to exactly 0, one level a step, only if they keep nothing.
+            drains = self.iterations is None and state.metrics["drained"]
             score, received = _at_length_one(state, "score"), _at_length_one(state, "received")
             scores = state.select(
                 "id",
-                {"score": f"{received} + {value_sql(kept)} * {score}", "change": f"{received} - {score}"},
+                {
+                    "score": f"{received} + {value_sql(0.0 if drains else kept)} * {score}",
+                    "change": f"{received} - {score}",
+                },
             )
-            state = engine.advance(state, spread_from(scores), metrics=_SQUARES)
+            state = engine.advance(state, spread_from(scores), metrics=_TOTALS)
             engine.report(state.rows)
         return state
+
+    @property
+    def _small_change(self) -> float:
+        return max(self.tol * _LEAST_GAP, min(self.tol, _ROUNDING), _ROUNDING / 1000)
+
+    def _goes_on(self, progress: Progress, state: Kept, forecast: Forecast) -> bool:
+        if self.iterations is not None:
+            return progress.steps != self.iterations
+        change = math.sqrt(state.metrics["change"])
+        if progress.steps and change <= self._small_change:
+            return False
+        cap = MOST_STEPS if state.metrics["drained"] else forecast.cap(progress, change)
+        remedy = "Set engine='local', which has a faster solver, or allow more steps with max_iter=."
+        return not progress.is_capped(self.max_iter, cap, f"{_TOO_SLOW} {remedy}")
 
 
 def _at_length_one(state: Kept, column: str) -> str:

@@ -5,7 +5,6 @@ Page, Brin, Motwani and Winograd, "The PageRank citation ranking: bringing order
 
 from __future__ import annotations
 
-import math
 from typing import Literal, get_args
 
 from pyspark.sql import DataFrame
@@ -19,12 +18,13 @@ from sqlgraph.algorithms.centrality.pagerank_steps import (
     SqlRanks,
     shortcuts,
 )
+from sqlgraph.algorithms.centrality.pagerank_stopping import Stopping
 from sqlgraph.algorithms.registry import algorithm, start
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.sources import Ids
-from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count
+from sqlgraph.errors import SqlGraphError, require_choice
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query
 from sqlgraph.graph import Graph
@@ -38,7 +38,7 @@ def pagerank(
     damping: float = 0.85,
     iterations: int | None = None,
     tol: float = 1e-6,
-    max_iter: int = 200,
+    max_iter: int | None = None,
     weight: Expression | None = None,
     sources: Ids | None = None,
     variant: Variant = "standard",
@@ -55,9 +55,10 @@ def pagerank(
         g: The graph.
         damping: The chance that the walk follows an edge instead of restarting.
         iterations: Run exactly this many steps, whatever tol and max_iter are.
-        tol: Stop once a step changes the ranks by at most this in total. In the graphx variant,
-            a vertex passes on a change in its rank only if that is larger.
-        max_iter: Stop with a warning if tol is not met after this many steps.
+        tol: Stop once a step changes the ranks by at most this in total, or by less if damping is above
+            0.85. In the graphx variant, a vertex passes on a change in its rank only if that is larger.
+        max_iter: Stop with a warning if tol is not met after this many steps. By default it converges
+            or raises an error.
         weight: An edge column, or an expression over the edge columns, by which the walk chooses.
         sources: The ids at which the walk starts and restarts, as a list or a table. By default, all.
         variant: "standard" agrees with NetworkX and Graphalytics, and "graphx" with GraphX.
@@ -71,24 +72,25 @@ def pagerank(
         >>> sorted((id, round(rank, 3)) for id, rank in sg.pagerank(g).collect())
         [(1, 0.351), (2, 0.649)]
     """
-    check_walk(damping, iterations, tol, max_iter, variant)
-    rule = Rule(variant == "standard", float(damping), float(tol) if iterations is None else None)
+    stopping = Stopping(damping, iterations, tol, max_iter)
+    require_choice("variant", variant, get_args(Variant))
+    if iterations is None:
+        require_restarts(damping, variant)
+    rule = Rule(variant == "standard", stopping)
     run = start(g, "pagerank", output, T.DoubleType(), weight, resumes=True)
     restarts = None if sources is None else run.sources(sources)
 
     def iterated(ranks: SqlRanks | ClientRanks | RoutedRanks, progress: Progress) -> float:
         """Gives what the last ranks must be multiplied by."""
-        while ranks.size and progress.steps != iterations and not rule.is_met(ranks.totals, progress.steps):
-            if iterations is None and progress.steps == max_iter:
-                progress.cut_short_at = max_iter
-                break
+        while ranks.size and stopping.goes_on(progress, lambda: rule.is_met(ranks.totals, progress.steps)):
             ranks.step(rule.restart(ranks.totals))
         if ranks.size and not ranks.totals.rank:
             require_restarts(damping, variant)
         return (1 if rule.standard or restarts else ranks.size) / (ranks.totals.rank or 1)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
-        program = [variant, rule.damping, rule.tol, iterations, max_iter, restarts and restarts.described]
+        described = restarts and restarts.described
+        program = [variant, rule.damping, rule.tol, iterations, stopping.stored_cap, described]
         ranks = SqlRanks(engine, graph, rule, restarts, program)
         return ranks.scaled(iterated(ranks, engine.progress))
 
@@ -110,16 +112,6 @@ def pagerank(
         if restarts and not restarts.count:
             raise SqlGraphError("The table of sources is empty, so the walk has nowhere to start.")
         return run.vertex_result(run.compute(steps, kernel, in_partitions, total=iterations))
-
-
-def check_walk(damping: float, iterations: int | None, tol: float, max_iter: int, variant: Variant) -> None:
-    require_between("damping", damping, 0, 1)
-    require_count("iterations", iterations, 0, optional=True)
-    require_between("tol", tol, 0, math.inf)
-    require_count("max_iter", max_iter, 1)
-    require_choice("variant", variant, get_args(Variant))
-    if iterations is None:
-        require_restarts(damping, variant)
 
 
 def require_restarts(damping: float, variant: Variant) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pyspark.sql import DataFrame
 
+from sqlgraph.algorithms.centrality.pagerank_stopping import Stopping
 from sqlgraph.engines.arrays.blocks import BlockGraph
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.arrays.routed import RoutedRun
@@ -68,8 +69,19 @@ class Rule:
     """The arithmetic that the engines share. Until the end, ranks are scaled to about 1 for each source."""
 
     standard: bool
-    damping: float
-    tol: float | None
+    stopping: Stopping
+
+    @property
+    def damping(self) -> float:
+        return float(self.stopping.damping)
+
+    @property
+    def tol(self) -> float | None:
+        return float(self.stopping.tol) if self.stopping.iterations is None else None
+
+    @property
+    def laziness(self) -> float:
+        return self.stopping.laziness if self.standard else 0.0
 
     @property
     def threshold(self) -> float | None:
@@ -80,7 +92,8 @@ class Rule:
         return 1.0 if self.threshold is None or sources else 1 - self.damping
 
     def ranking(self, sources: Sources | None) -> Ranking:
-        return Ranking(self.damping, self.threshold, self.first_rank(sources), sources is None)
+        first_rank = self.first_rank(sources)
+        return Ranking(self.damping, self.threshold, first_rank, sources is None, laziness=self.laziness)
 
     def restart(self, totals: Totals) -> float:
         """What each source gets in a step, besides what it receives."""
@@ -91,7 +104,7 @@ class Rule:
     def is_met(self, totals: Totals, steps: int) -> bool:
         if self.threshold is not None:
             return totals.largest_change_to_send <= self.threshold
-        return self.tol is not None and steps > 0 and totals.change <= self.tol * totals.rank
+        return steps > 0 and self.stopping.is_near_the_limit(steps, totals.change / totals.rank)
 
 
 class SqlRanks:
@@ -134,10 +147,9 @@ class SqlRanks:
         received = self._spread(senders, 1.0, 0.0)
         for _ in range(count - 1):
             received = self._spread(received, damping, restart)
-        kept = 0.0 if threshold is None else 1.0
-        updated = step(
-            "pagerank/update", state=state, received=received, damping=damping, restart=restart, kept=kept
-        )
+        kept, moving = self._rule.laziness if threshold is None else 1.0, 1 - self._rule.laziness
+        shares = {"kept": kept, "damping": moving * damping, "restart": moving * restart}
+        updated = step("pagerank/update", state=state, received=received, **shares)
         self._state = engine.advance(state, updated, metrics=_TOTALS, steps=count)
         engine.report(self.size, self._state, steps=count)
 

@@ -12,12 +12,16 @@ from pyspark.sql import DataFrame
 from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept
 from sqlgraph.engines.run import Run
+from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.queries import Frame, Query, Selected
 from sqlgraph.expressions.select import Select
 from sqlgraph.kernels.numbering import Positions
+from sqlgraph.options import Options
 
 MOST_ROWS_IN_A_BATCH = 50_000_000
 _MOST_IN_A_LIMIT = (1 << 31) - 1
+# A pair is only added to a sum, which costs far less than listing it.
+_SEARCHED_FOR_A_LISTED_PAIR = 100
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,10 @@ class Sample:
     size: int | None
     seed: int
     run: Run
+    options: Options
 
     def held(self, engine: Engine, graph: HeldGraph, ids: Kept) -> Kept:
+        self._require_time(ids.rows)
         return (
             ids
             if self.size is None
@@ -36,11 +42,22 @@ class Sample:
         )
 
     def positions(self, graph: LocalGraph) -> Positions:
+        self._require_time(graph.size)
         if self.size is None:
             return np.arange(graph.size)
         return np.sort(
             graph.positions(self._drawn(graph.values(np.zeros(graph.size)).select("id"), self.size))
         )
+
+    def _require_time(self, vertices: int) -> None:
+        sources = min(int(self.size or vertices), vertices)
+        most = _SEARCHED_FOR_A_LISTED_PAIR * self.options.max_pairs
+        if sources * vertices > most:
+            raise SqlGraphError(
+                f"Searching {vertices:,} vertices from {sources:,} sources makes {sources * vertices:,} "
+                f"pairs, which is more than {_SEARCHED_FOR_A_LISTED_PAIR} times the option max_pairs. "
+                f"Estimate the scores with samples={max(most // vertices, 1)} or fewer, or raise max_pairs."
+            )
 
     def _drawn(self, ids: DataFrame, size: int) -> DataFrame:
         order = f"xxhash64({int(self.seed)}, id)", "id"

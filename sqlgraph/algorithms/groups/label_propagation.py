@@ -6,8 +6,11 @@ networks" (2007).
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from pyspark.sql import DataFrame
+from pyspark.sql import types as T
 
 from sqlgraph.algorithms.edge_steps import arcs
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start
@@ -17,12 +20,13 @@ from sqlgraph.engines.progress import Progress
 from sqlgraph.errors import require_count
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
-from sqlgraph.graph import Graph
+from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels.labels import voted
 from sqlgraph.kernels.numbering import Positions
+from sqlgraph.tables.weights import Weight
 
 _TIE = 1 - 1e-10
-"""Sums of weights this close are equal: the order in which they were added must not choose a label."""
+"""Sums of fractions this close are equal: the order in which they were added must not choose a label."""
 
 
 @algorithm(steps="labels", groups="label")
@@ -49,25 +53,29 @@ def label_propagation(
         [(1, 2), (2, 1), (3, 1)]
     """
     require_count("iterations", iterations, 0)
-    with start(g, "label_propagation", output, ID_TYPE, weight, resumes=True) as run:
-        return run.vertex_result(run.compute(_vote, _vote_in_arrays, total=iterations))
+    is_whole = weight is None or isinstance(Weight(tables_of(g), weight, exact=True).type, T.IntegralType)
+    tie = 1.0 if is_whole else _TIE
+    with start(g, "label_propagation", output, ID_TYPE, weight, resumes=True, ignores_direction=True) as run:
+        return run.vertex_result(
+            run.compute(partial(_vote, tie=tie), partial(_vote_in_arrays, tie=tie), total=iterations)
+        )
 
 
-def _vote(engine: Engine, graph: HeldGraph) -> Query:
+def _vote(engine: Engine, graph: HeldGraph, tie: float) -> Query:
     ties, progress = arcs(graph, "either", "dst").where("weight > 0"), engine.progress
     first = graph.ids().select("id", "id AS label")
     (labels,) = engine.resumed(int(progress.total or 0), "changed") or [engine.keep(first)]
     while progress.steps != progress.total and labels.marked_rows:
-        labels = engine.advance(labels, step("labels/vote", arcs=ties, labels=labels, tie=_TIE), "changed")
+        labels = engine.advance(labels, step("labels/vote", arcs=ties, labels=labels, tie=tie), "changed")
         engine.report(labels.marked_rows, labels)
     return labels.select("id", "label")
 
 
-def _vote_in_arrays(graph: LocalGraph, progress: Progress) -> DataFrame:
+def _vote_in_arrays(graph: LocalGraph, progress: Progress, tie: float) -> DataFrame:
     weights, changed = graph.undirected_weights(), graph.size
     labels: Positions = np.arange(graph.size)
     while progress.steps != progress.total and changed:
-        previous, labels = labels, voted(weights, labels, _TIE)
+        previous, labels = labels, voted(weights, labels, tie)
         changed = int(np.count_nonzero(labels != previous))
         progress.step(changed)
     return graph.vertex_values(labels)

@@ -72,7 +72,7 @@ def embeddings(g: Graph, dimensions: int = 64, seed: int = 0, *, output: str = "
             "id", {"vector": f"array({entries})"}
         )
 
-    with start(g, "embeddings", output, T.ArrayType(T.DoubleType())) as run:
+    with start(g, "embeddings", output, T.ArrayType(T.DoubleType()), ignores_direction=True) as run:
         return run.vertex_result(run.compute(steps, total=3))
 
 

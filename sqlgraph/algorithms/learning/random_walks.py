@@ -12,11 +12,15 @@ from sqlgraph.algorithms.learning.dice import thrown, with_luck
 from sqlgraph.algorithms.registry import ID_TYPE, algorithm, start_rows
 from sqlgraph.engines.interface import Engine, HeldGraph
 from sqlgraph.engines.sources import Ids
-from sqlgraph.errors import require_between, require_choice, require_count, require_seed
+from sqlgraph.errors import SqlGraphError, require_between, require_choice, require_count, require_seed
 from sqlgraph.expressions.checking import Expression
 from sqlgraph.expressions.queries import Query, step
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.operators.summaries import Direction
+from sqlgraph.options import Options
+
+# An id in an array takes far less room than a row does.
+_IDS_FOR_A_PAIR = 10
 
 
 @algorithm(steps="walks", shape="rows")
@@ -35,7 +39,8 @@ def random_walks(
     """Walk from each vertex along edges that are chosen at random.
 
     Each parallel edge is a choice, and so is a self loop. A walk ends early where it has no edge to take.
-    The graph and the seed decide the walks, on any engine. It takes one round for each step.
+    The graph and the seed decide the walks, on any engine. It takes one round for each step. The
+    option max_pairs limits the number of walks and their length.
 
     Args:
         g: The graph.
@@ -62,7 +67,7 @@ def random_walks(
     require_between("restart", restart, 0, 1)
     require_choice("direction", direction, get_args(Direction))
     columns = [("id", ID_TYPE), ("number", T.LongType()), (output, T.ArrayType(tables_of(g).id_type))]
-    run = start_rows(g, "random_walks", columns, weight)
+    run = start_rows(g, "random_walks", columns, weight, ignores_direction=direction == "either")
     starts = None if sources is None else run.sources(sources)
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
@@ -71,6 +76,7 @@ def random_walks(
         )
         draws = graph.prepared(f"draws {direction}", step("walks/draws", choices=choices))
         vertices = with_luck(engine, graph, seed)
+        _require_room(vertices.rows if starts is None else starts.count, int(walks), int(length), g.options)
         chosen = vertices if starts is None else graph.sources(starts)
         state = engine.keep(
             step("walks/start", vertices=vertices, sources=chosen, walks=int(walks)), "moving"
@@ -88,3 +94,18 @@ def random_walks(
 
     with run:
         return run.rows_result(run.compute(steps, total=length, reads_ids=True))
+
+
+def _require_room(starts: int, walks: int, length: int, options: Options) -> None:
+    rows, most = starts * walks, options.max_pairs
+    if rows > most or rows * (length + 1) > _IDS_FOR_A_PAIR * most:
+        raise SqlGraphError(
+            f"random_walks would list {rows:,} walks with up to {rows * (length + 1):,} ids, from {starts:,} "
+            f"vertices with walks={walks} and length={length}. The option max_pairs allows {most:,} walks "
+            f"and {_IDS_FOR_A_PAIR * most:,} ids. Lower walks or length, give sources=, or raise max_pairs."
+        )
+    if (copied := length * (length + 1) // 2) > most:
+        raise SqlGraphError(
+            f"Each step copies the walk so far, so a walk of length={length} costs {copied:,} ids, which is "
+            f"more than {most:,}. Take more and shorter walks, or raise the option max_pairs."
+        )

@@ -15,6 +15,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from sqlgraph.algorithms.registry import algorithm, start
+from sqlgraph.engines.arrays.local import LocalGraph
 from sqlgraph.engines.progress import Progress
 from sqlgraph.errors import SqlGraphError, require_between, require_count, require_seed
 from sqlgraph.expressions.checking import Expression
@@ -22,7 +23,7 @@ from sqlgraph.expressions.columns import find_column, require_unused
 from sqlgraph.expressions.terms import Cast, Constant, Struct, value_sql
 from sqlgraph.graph import Graph, tables_of
 from sqlgraph.kernels.svd import Model
-from sqlgraph.spark import names
+from sqlgraph.spark import machine, names
 from sqlgraph.spark.templates import run_template
 from sqlgraph.tables.inputs import Table, as_input, session_for
 from sqlgraph.tables.keys import common_id_type, common_width, key_value
@@ -39,6 +40,7 @@ _MODEL = T.StructType(
     ]
 )
 _BYTES_A_FACTOR = 96
+_MOST_STEPS = 10_000
 
 
 @algorithm(steps="svd", shape="rows")
@@ -46,7 +48,7 @@ def svd_plus_plus(
     g: Graph,
     rating: Expression = "rating",
     rank: int = 10,
-    iterations: int = 20,
+    iterations: int | None = None,
     regularization: float = 5.0,
     seed: int = 0,
     *,
@@ -62,7 +64,7 @@ def svd_plus_plus(
         g: The graph.
         rating: An edge column, or an expression over the edge columns.
         rank: The number of factors.
-        iterations: The number of steps.
+        iterations: Take exactly this many steps. By default it goes on until the predictions settle.
         regularization: How hard factors and biases are pulled to 0, as a number of ratings.
         seed: Chooses the first factors.
         bias_regularization: Another regularization for the biases alone.
@@ -80,7 +82,7 @@ def svd_plus_plus(
         ['y', 'x']
     """
     require_count("rank", rank, 1)
-    require_count("iterations", iterations, 0)
+    require_count("iterations", iterations, 0, optional=True)
     require_between("regularization", regularization, 0, sys.float_info.max)
     for_biases = regularization if bias_regularization is None else bias_regularization
     require_between("bias_regularization", for_biases, 0, sys.float_info.max)
@@ -91,11 +93,12 @@ def svd_plus_plus(
         Progress(g.options, "svd_plus_plus", iterations) as progress,
     ):
         graph = run.local_graph()
-        if graph is None or not graph.has_room(rank * _BYTES_A_FACTOR):
+        if graph is None:
             raise SqlGraphError(
                 "svd_plus_plus runs only in the client's memory, which these options rule out. "
                 "Set engine='local', or take a sample of the ratings."
             )
+        _require_memory(graph, int(rank), g)
         if graph.weights is None or not len(graph.weights):
             ids = graph.values(np.zeros(graph.size))
             return run.vertex_result(run.selected(ids, "id", {"model": Constant(None, _MODEL)}))
@@ -108,7 +111,9 @@ def svd_plus_plus(
             (float(regularization), float(for_biases)),
             int(seed),
         )
-        for _ in range(iterations):
+        while not model.has_converged if iterations is None else progress.steps != iterations:
+            if iterations is None and progress.steps == _MOST_STEPS:
+                raise progress.unfinished("Raise regularization, or choose a number of iterations=.")
             model.step()
             progress.step(graph.size)
         fields = [
@@ -119,6 +124,17 @@ def svd_plus_plus(
         scale = (value_sql(float(value)) for value in (model.mean, graph.weights.min(), graph.weights.max()))
         whole = Cast(Struct(dict(zip(_MODEL.names, [*_FIELDS, *scale], strict=True))), _MODEL)
         return run.vertex_result(run.selected(rows, "id", {"model": whole}))
+
+
+def _require_memory(graph: LocalGraph, rank: int, g: Graph) -> None:
+    needed = graph.size * rank * _BYTES_A_FACTOR
+    if not graph.has_room(rank * _BYTES_A_FACTOR) or needed > max(
+        graph.memory_budget, machine.spare_memory_bytes(tables_of(g).spark)
+    ):
+        raise SqlGraphError(
+            f"svd_plus_plus runs only in the client's memory. With rank={rank}, {graph.size:,} vertices need "
+            f"about {needed:,} bytes. Lower rank, or raise the option local_max_bytes."
+        )
 
 
 def predict_ratings(

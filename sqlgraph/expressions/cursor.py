@@ -104,14 +104,6 @@ class Cursor:
         is_clause = self.at > start and self.sees("COLUMNS (", "ONE ROW")
         return self.is_at_name and not is_clause and (is_name or self.sees("FILTER ( WHERE"))
 
-    def aliased(self) -> tuple[range, str | None]:
-        """The rest, as `expression [AS name]`."""
-        start, self.at = self.at, self.stop
-        if self.stop - start > 2 and self.source.key(self.stop - 2) == "AS":
-            self.at -= 1
-            return range(start, self.stop - 2), self.name("a name")
-        return range(start, self.stop), None
-
     def refuse(self, features: Mapping[str, str]) -> None:
         """Raise if one of these phrases is next. Each comes with the name of what it starts."""
         for phrase, feature in features.items():

@@ -55,7 +55,9 @@ def last_state(
     max_iter: int | None,
     other_tables: Sequence[DataFrame] = (),
 ) -> DataFrame:
-    described = Described([program.described, iterations, max_iter], other_tables, program.queries.types)
+    described = Described(
+        [program.described, iterations, max_iter], other_tables, program.queries.types, program.definitions()
+    )
 
     def steps(engine: Engine, graph: HeldGraph) -> Query:
         return (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -18,12 +19,15 @@ from sqlgraph.expressions.checking import (
     columns_read,
     named_expressions,
 )
+from sqlgraph.expressions.column_trees.python_functions import udf_definitions
 from sqlgraph.expressions.columns import find_column, require_unused, same_name
+from sqlgraph.expressions.queries import Frame, Frames
 from sqlgraph.expressions.terms import Cast, Ref, Value, as_text
 from sqlgraph.pregel.checking import Inputs
 from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.superstep import WorkingNames
 from sqlgraph.pregel.widening import widened
+from sqlgraph.spark.internals import analysed_plan_text
 from sqlgraph.spark.names import unused_name
 from sqlgraph.spark.steadiness import expression_may_change
 from sqlgraph.tables.keys import ENDS
@@ -31,6 +35,9 @@ from sqlgraph.triplets.active import ACTIVE_ENDS, Sending
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.sizes import is_fixed_width
 from sqlgraph.values.types import nullable
+
+_VARIABLE = re.compile(r"variablereference\([^=]*=(?:'(?:[^'\\]|\\.)*'|[^)])*\)")
+"""A session variable with its value, as a plan shows it."""
 
 
 class Program:
@@ -74,6 +81,18 @@ class Program:
     @property
     def edge_properties(self) -> list[str]:
         return [name for name in self.sending.reads.edge if name not in ENDS]
+
+    def definitions(self) -> list[object]:
+        """What its Python UDFs and the session's variables stand for, if it is saved."""
+        if not self._is_saved:
+            return []
+        first = Frame(self._vertices).select(self.definition.state)
+        frames = map(Frames(self._vertices.sparkSession).of, [first, *(typed.query for typed in self.typed)])
+        variables = {found for df in frames for found in _VARIABLE.findall(analysed_plan_text(df) or "")}
+        return [
+            *sorted(variables),
+            *(code for e in self.definition.expressions() for code in udf_definitions(e)),
+        ]
 
     def result_values(self) -> dict[str, Value]:
         """Over the last state: each vertex's id and state. If the program read every property, those too."""

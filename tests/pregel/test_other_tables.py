@@ -1,6 +1,7 @@
 """A program's subqueries read one version of each table, which a resumed run must find again."""
 
 import pytest
+from pyspark.sql import functions as F
 
 import sqlgraph as sg
 from sqlgraph.expressions.named_tables import with_tables
@@ -15,15 +16,16 @@ def set_rate(spark):
     spark.catalog.dropTempView("rate")
 
 
+def stop(step):
+    raise KeyboardInterrupt
+
+
 def added(g, first, message="src.x"):
     return by_id(g.pregel({"x": first}, message, agg="sum(msg)", update={"x": "x + msg"}, iterations=2))
 
 
 @pytest.mark.in_ci
 def test_a_run_is_not_resumed_after_a_table_has_changed(tmp_path, set_rate):
-    def stop(step):
-        raise KeyboardInterrupt
-
     g, first, steps = graph(chain(2), checkpoint_dir=tmp_path, resume="job"), "(select max(k) from rate)", []
     set_rate(1)
     with pytest.raises(KeyboardInterrupt):
@@ -34,6 +36,23 @@ def test_a_run_is_not_resumed_after_a_table_has_changed(tmp_path, set_rate):
     set_rate(1)
     assert added(g.with_options(on_superstep=steps.append), first) == {0: 1, 1: 3}
     assert [step.number for step in steps] == [2]
+
+
+@pytest.mark.only_on("connect")
+@pytest.mark.parametrize("kind", ["variable", "function"])
+def test_nor_after_a_variable_or_a_function_has_changed(spark, tmp_path, kind):
+    def first(k):
+        spark.sql(f"DECLARE OR REPLACE VARIABLE first_rate = {k}")
+        return "first_rate" if kind == "variable" else F.udf(lambda _: k, "int")("id") + 0
+
+    g, steps = graph(chain(2), checkpoint_dir=tmp_path, resume="job"), []
+    with pytest.raises(KeyboardInterrupt):
+        added(g.with_options(on_superstep=stop), first(1))
+    with pytest.raises(sg.SqlGraphError, match="another program or other input"):
+        added(g, first(5))
+    assert added(g.with_options(on_superstep=steps.append), first(1)) == {0: 1, 1: 3}
+    assert [step.number for step in steps] == [2]
+    spark.sql("DROP TEMPORARY VARIABLE first_rate")
 
 
 @pytest.mark.in_ci

@@ -119,7 +119,9 @@ def _relaxed(search: Search, engine: Engine, graph: HeldGraph) -> Query:
     metrics = _HOPS if search.paths and targets is None else {}
 
     first = distances.first(step("paths/start", sources=sources), columns)
-    described = Described(search.described, (), {"distance": distances.type}, distances.are_decimals)
+    described = Described(
+        search.described, types={"distance": distances.type}, has_exact_weights=distances.are_decimals
+    )
     (reached,) = engine.resumed(described, "fresh") or [engine.keep(first, "fresh")]
     name = "paths/relax_traced" if search.paths else "paths/relax"
     while reached.marked_rows and engine.progress.steps != search.max_hops:

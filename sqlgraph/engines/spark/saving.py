@@ -31,6 +31,8 @@ class Described:
     """The others that it reads."""
     types: Mapping[str, DataType] = field(default_factory=dict)
     """Those of some columns of its state. If one was saved with another type, the loop starts again."""
+    definitions: Sequence[object] = ()
+    """Those of the functions and variables that it names."""
     has_exact_weights: bool = False
     """Whether it tells apart weights that are equal as doubles."""
 
@@ -78,7 +80,8 @@ class Saver:
             others += tables[:1] * described.has_exact_weights
             tables[0] = tables[0].withColumn("weight", F.col("weight").cast("double"))
         partial = digest([described.program, _checksums(tables), reader.tables.defaults])
-        return partial, digest([partial, _checksums(others)]) if others else partial
+        rest = [*_checksums(others), *described.definitions]
+        return partial, digest([partial, rest]) if rest else partial
 
 
 def _has_types(manifest: Manifest, types: Mapping[str, DataType]) -> bool:

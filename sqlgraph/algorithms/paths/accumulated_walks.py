@@ -51,14 +51,15 @@ def accumulated_walks(
         vertices = engine.keep(
             graph.vertices({name: Ref(name) for name in ("attributes", "is_start", "first")})
         )
-        ends = vertices.select({"dst_id": "id", "dst_attributes": "attributes"})
+        listed = vertices.where("attributes IS NOT NULL")
+        ends = listed.select({"dst_id": "id", "dst_attributes": "attributes"})
         walks = vertices.where("is_start").select(
             "first.*", {"src_id": "id", "src_attributes": "attributes", "hop": "0"}
         )
         found: list[Query] = [walks.limit(0)]
         for _ in range(max_hops):
-            joins = [Join(graph.edges, "inner", "src = src_id"), Join(ends, "inner", "dst = dst_id")]
-            after = {**updates, "src_id": "dst_id", "src_attributes": "dst_attributes", "hop": "hop + 1"}
+            joins = [Join(graph.edges, "inner", "src = src_id"), Join(ends, "left", "dst = dst_id")]
+            after = {**updates, "src_id": "dst", "src_attributes": "dst_attributes", "hop": "hop + 1"}
             items = items_of(after | {"_found": is_found, "_goes_on": goes_on})
             extended = engine.capped(Selected(walks, Select((may_pass,), items), joins), most, too_many)
             if (longer := engine.keep(extended, "_goes_on")).rows > most:

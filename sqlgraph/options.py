@@ -72,9 +72,12 @@ class Options:
     match_max_hops: int = 1000
     """The most edges that one quantifier of a pattern, such as `+` or `{1,5}`, may follow."""
     match_max_rows: int = 20_000_000
-    """The most paths that the search for one quantifier may hold."""
+    """The most paths that the search for one quantifier, or a step of `aggregate_neighbors`, may hold."""
     max_pairs: int = 100_000_000
-    """The most pairs of vertices that `descendants`, `ancestors`, `similarity` or `hierarchy` may list."""
+    """The most pairs of vertices that `descendants`, `ancestors`, `similarity` or `hierarchy` may list.
+
+    It also limits the rows that `shortest_paths` gives from several sources, and the hops in its paths.
+    """
     progress: bool | None = None
     """Whether to show a progress bar. None shows one for long runs in a terminal or notebook."""
     on_superstep: Callable[[Superstep], object] | None = None

@@ -87,7 +87,8 @@ class EmbeddedEngine(Engine):
 
     def can_translate(self, query: Query) -> bool:
         try:
-            self._translator.translated(query, self._table_of)
+            if self._translator.translated(query, self._table_of).is_approximate:
+                return False
             refuse_shadowed_functions(self._work.spark, [query.sql(lambda _: "rows")])
         except Untranslatable:
             return False

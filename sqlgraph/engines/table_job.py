@@ -15,7 +15,7 @@ from sqlgraph.engines.embedded.translator import Translator, Typed
 from sqlgraph.engines.interface import Engine, Kept
 from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.progress import Progress
-from sqlgraph.engines.repeating import repeated_after_a_loss
+from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.engines.spark.engine import SparkEngine, within_cap
 from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.expressions.queries import Query
@@ -48,7 +48,7 @@ class TableJob:
     def foreseen(self) -> str:
         return foreseen(self.options, self._obstacle)
 
-    @repeated_after_a_loss
+    @repeated_after_a_setback
     def result(self, steps: Steps) -> DataFrame:
         try:
             return self._computed(steps)

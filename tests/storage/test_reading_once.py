@@ -76,7 +76,8 @@ def test_a_property_graph_has_only_the_endpoints_of_the_edges_that_were_read(spa
     edges = spark.range(SIZE).where(DRAWS["random"]).selectExpr("id AS src", f"id + {SIZE} AS dst")
     cores = sg.sql(
         """CREATE PROPERTY GRAPH pairs VERTEX TABLES (IDENTIFIER(:v) AS v KEY (id)) EDGE TABLES
-           (IDENTIFIER(:e) AS e SOURCE KEY (src) REFERENCES v DESTINATION KEY (dst) REFERENCES v);
+           (IDENTIFIER(:e) AS e SOURCE KEY (src) REFERENCES v DESTINATION KEY (dst) REFERENCES v)
+           OPTIONS (KEEP DANGLING EDGES);
            SELECT DISTINCT core FROM k_core(pairs)""",
         {"v": spark.range(0), "e": edges},
     )

@@ -2,6 +2,7 @@
 
 import pytest
 
+import sqlgraph as sg
 from sqlgraph.translation import Untranslatable
 from sqlgraph.translation.last_digits import require_harmless
 from tests.support import by_id, graph, rows
@@ -12,12 +13,19 @@ ONE_STEP = {"agg": "max(msg)", "iterations": 1}
 @pytest.mark.parametrize(
     ("first", "message", "update"),
     [
+        ("floor(log(3, 243))", "src.x", "msg"),
         ("0D", "log(3, 243)", "floor(msg)"),
         pytest.param("0L", "floor(log(3, 243))", "msg", marks=pytest.mark.wide),
+        pytest.param("log(3, 243)", "int(src.x)", "msg", marks=pytest.mark.wide),
     ],
 )
 def test_a_program_gives_sparks_answer(spark, first, message, update):
     found = graph([(1, 2)]).pregel({"x": first}, message, update={"x": update}, **ONE_STEP)
+    assert by_id(found)[2] == spark.sql("SELECT floor(log(3, 243))").first()[0]
+
+
+def test_an_algorithms_value_is_sparks(spark):
+    found = sg.rollup(graph([(1, 2)]), "floor(log(3, 243))")
     assert by_id(found)[2] == spark.sql("SELECT floor(log(3, 243))").first()[0]
 
 

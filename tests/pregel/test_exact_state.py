@@ -67,7 +67,7 @@ def test_sums_in_structs_arrays_and_aggregates():
     assert by_id(found, "seen")[0] == [Decimal("0.3000000001")]
 
 
-@pytest.mark.in_ci(kind="decimal(5, 4)", engine="embedded")
+@pytest.mark.wide(kind="decimal(38, 10)")
 @pytest.mark.engines("sql", "embedded")
 @pytest.mark.parametrize("kind", ["decimal(5, 4)", "decimal(38, 10)"])
 def test_products_of_decimals(kind):
@@ -111,7 +111,7 @@ def test_ranks_from_decimal_weights_are_doubles():
     assert by_id(found) == pytest.approx({1: 0.5, 2: 0.15 + 0.85 * 1.5 / 7})
 
 
-@pytest.mark.in_ci(count=1)
+@pytest.mark.wide(count=20, update="x + msg")
 @pytest.mark.engines("embedded", may_give_way=True)
 @pytest.mark.parametrize(("count", "update"), [(1, "x + msg"), (20, "x + msg"), (20, "msg")])
 def test_an_overflow_is_an_error(without_ansi, count, update):
@@ -122,7 +122,6 @@ def test_an_overflow_is_an_error(without_ansi, count, update):
         )
 
 
-@pytest.mark.in_ci(message="0.5D")
 @pytest.mark.engines("embedded", may_give_way=True)
 @pytest.mark.parametrize(
     ("first", "message", "back"),

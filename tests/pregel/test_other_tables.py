@@ -38,6 +38,7 @@ def test_a_run_is_not_resumed_after_a_table_has_changed(tmp_path, set_rate):
     assert [step.number for step in steps] == [2]
 
 
+@pytest.mark.wide(kind="function")
 @pytest.mark.only_on("connect")
 @pytest.mark.parametrize("kind", ["variable", "function"])
 def test_nor_after_a_variable_or_a_function_has_changed(spark, tmp_path, kind):

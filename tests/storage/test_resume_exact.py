@@ -26,7 +26,7 @@ def resumable(folder, name, **options):
     return sg.Graph.from_edges(edges).with_options(checkpoint_dir=folder, resume=name, **options)
 
 
-@pytest.mark.wide(name={"decimals", "subquery"})
+@pytest.mark.wide(name={"decimals", "sums"})
 @pytest.mark.parametrize(
     ("name", "first_step", "last_value"),
     [("integers", 2, 3), ("decimals", 1, Decimal("0.3")), ("sums", 1, Decimal("0.5")), ("subquery", 1, 20)],

@@ -160,6 +160,35 @@ def test_sql_reads_ids_alike_in_all_tables_and_keeps_parameters_as_written(run, 
     assert run(["sql", text, *flags]) == (0, "a,b,name\n007,2,bob\n", "")
 
 
+def test_a_table_that_is_in_no_graph_keeps_its_own_ids(run, tmp_path):
+    (tmp_path / "a.csv").write_text("id\n9\n10\n")
+    (tmp_path / "b.csv").write_text("src,dst\n9,x\n")
+    tables = ["--table", "a=a.csv", "--table", "b=b.csv"]
+    text = "SELECT max(id) AS most, (SELECT count(*) FROM degrees(graph(b))) AS n FROM a"
+    assert run(["sql", text, *tables]) == (0, "most,n\n10,2\n", "")
+    assert run(["sql", "SELECT id FROM a JOIN b ON id = src OR id = dst", *tables]) == (0, "id\n9\n", "")
+
+
+@pytest.mark.spark_free
+@pytest.mark.parametrize("files", ["pairs.csv --vertices records.csv", "records.csv --parent boss"])
+def test_dangling_edges(run, tmp_path, files):
+    (tmp_path / "pairs.csv").write_text("src,dst\n1,2\n1,3\n")
+    (tmp_path / "records.csv").write_text("id,boss\n2,1\n3,1\n")
+    code, _, err = run(f"connected-components {files}")
+    assert (code, "with --dangling drop to" in err, "with --dangling keep to" in err) == (1, True, True)
+    heading = "id,boss,component\n"
+    assert run(f"connected-components {files} --dangling drop")[1] == f"{heading}2,1,2\n3,1,3\n"
+    assert run(f"connected-components {files} --dangling keep")[1] == f"{heading}1,,1\n2,1,1\n3,1,1\n"
+    assert "'keep', 'drop'" in run(f"connected-components {files} --dangling no")[2]
+
+
+def test_dangling_edges_stay_decided_when_spark_takes_over(run, tmp_path):
+    (tmp_path / "v.csv").write_text("id\n1\n2\n")
+    line = "connected-components edges.txt --vertices v.csv --max-iter 9 --dangling"
+    assert run(f"{line} keep")[1] == "id,component\n1,1\n2,1\n3,1\n8,8\n9,8\n"
+    assert run(f"{line} drop")[1] == "id,component\n1,1\n2,1\n"
+
+
 def test_render(run, spark):
     _, script, _ = run(
         [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import inspect
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, cast
@@ -53,15 +54,21 @@ def make_default(spark: SparkSession) -> None:
 
 def stop_retrying(spark: SparkSession) -> Callable[[], object]:
     """PySpark calls a server that is down for ten minutes. The returned function lets it do so again."""
-    with suppress(AttributeError, KeyError):
+    limits: list[dict[str, Any]] = []
+    with suppress(AttributeError):
         client = cast(Any, spark).client
-        if hasattr(client, "get_retry_policies"):
-            policies = client.get_retry_policies()
-            client.set_retry_policies([])
-            return lambda: client.set_retry_policies(policies)
-        retries, client._retry_policy["max_retries"] = client._retry_policy["max_retries"], 0  # Spark 3.5.
-        return lambda: client._retry_policy.update(max_retries=retries)
-    return lambda: None
+        has_policies = hasattr(client, "get_retry_policies")  # Since Spark 4.0.
+        limits = list(map(vars, client.get_retry_policies())) if has_policies else [client._retry_policy]
+    usual = [limit.get("max_retries") for limit in limits]
+    for limit in limits:  # Changed in place, so that the retries under way in other threads end too.
+        limit["max_retries"] = 0
+    return lambda: [limit.update(max_retries=most) for limit, most in zip(limits, usual, strict=True)]
+
+
+def stop_retrying_at_exit() -> None:
+    """Python waits for PySpark's pool of threads, and does so before it runs the usual exit handlers."""
+    with suppress(AttributeError, RuntimeError):
+        cast(Any, threading)._register_atexit(prepare_for_exit)
 
 
 def prepare_for_exit() -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
 import logging
 import signal
 import threading
@@ -113,8 +112,7 @@ class _Watch:
         """Cancelling the job and releasing working data are requests too."""
         if is_connect(self._spark) and self._retry_again is None and not self._ended.is_set():
             self._retry_again = connect_client.stop_retrying(self._spark)
-            atexit.unregister(connect_client.prepare_for_exit)
-            atexit.register(connect_client.prepare_for_exit)  # PySpark calls the server once more.
+            connect_client.stop_retrying_at_exit()
             threading.Thread(target=self._press_while_unanswered, daemon=True).start()
 
     def _press_while_unanswered(self) -> None:

@@ -31,7 +31,8 @@ def default_session() -> SparkSession:
     """The active SparkSession, or else a new local one."""
     with _starting:
         try:
-            return SparkSession.active()
+            with pandas_doubts_ignored():
+                return SparkSession.active()
         except PySparkRuntimeError:
             ended = connect_client.ended_default_session()
             return start_session() if ended is None else _successor()

@@ -10,6 +10,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
+from sqlgraph.algorithms.centrality.pagerank_stopping import MOST_STEPS, Stopping
 from sqlgraph.algorithms.groups.connected_components import SPREAD_LABELS
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.engines.run import Rehearsed
@@ -77,7 +78,8 @@ def render_pregel(
         function(rehearsal_of(g), **arguments)
     bound.apply_defaults()
     tables = tables_of(g)
-    named = {"edges": (edges, tables.given_edges), "vertices": (vertices, tables.given_vertices)}
+    read = tables.before_dropping or tables
+    named = {"edges": (edges, read.given_edges), "vertices": (vertices, read.given_vertices)}
     for role, (table, source) in named.items():
         if table is None and source is not None and source.name is None:
             raise SqlGraphError(
@@ -106,28 +108,36 @@ def _components(tables: GraphTables, arguments: Arguments) -> Job:
 
 def _pagerank(tables: GraphTables, arguments: Arguments) -> Job:
     """The arithmetic of `pagerank`: until the end, ranks are about 1 for each source."""
-    damping, tol = (
-        f"{float(arguments[name])!r}D".replace("infD", "double('inf')") for name in ("damping", "tol")
+    stopping = Stopping(*(arguments[name] for name in ("damping", "iterations", "tol", "max_iter")))
+    damping, tol, small_change, laziness = (
+        f"{float(number)!r}D".replace("infD", "double('inf')")
+        for number in (stopping.damping, stopping.tol, max(stopping.small_change, 1e-15), stopping.laziness)
     )
     iterations, standard = arguments["iterations"], arguments["variant"] == "standard"
     given = arguments["sources"]
     ids = [] if given is None else [literal_sql(id, tables.id_type) for id in source_ids(tables, given)]
     is_source = f"id IN ({', '.join(ids)})" if ids else "TRUE"
     first, sent, received = "1D", "src.rank", f"{damping} * coalesce(msg, 0D)"
-    until = f"sum(change) <= {tol} * sum(rank)"
+    until = f"sum(change) <= {small_change} * sum(rank)"
     if standard:
         rank = f"{received} + if(is_source, 1 - {damping} + {damping} * sunk / restarts, 0D)"
+        rank = f"{laziness} * rank + (1 - {laziness}) * ({rank})" if stopping.laziness else rank
     elif iterations is not None:
         rank = f"{received} + if(is_source, 1 - {damping}, 0D)"
     else:
         first, sent = "1D" if ids else f"1 - {damping}", f"if(src.change > {tol}, src.change, NULL)"
         rank, until = f"rank + {received}", f"count_if(out_weight > 0 AND change > {tol}) = 0"
+    if stopping.max_iter is None:
+        problem = f"pagerank has not converged after {MOST_STEPS:,} steps. Lower damping, or give max_iter."
+        until = (
+            f"CASE WHEN {until} THEN TRUE WHEN max(steps) >= {MOST_STEPS} THEN raise_error('{problem}') END"
+        )
     start = f"if({is_source}, {first}, 0D)"
     definition = Definition(
-        state={"is_source": is_source, "rank": start, "change": start},
+        state={"is_source": is_source, "rank": start, "change": start, "steps": "0"},
         messages=Messages(f"if(edge.weight > 0, {sent} * (edge.weight / src.out_weight), NULL)", None),
         agg="sum(msg)",
-        update={"rank": rank, "change": f"abs({rank} - rank)"},
+        update={"rank": rank, "change": f"abs({rank} - rank)", "steps": "steps + 1"},
         update_all=True,
         aggregates={"sunk": "sum(if(out_weight = 0, rank, 0D))", "restarts": "count_if(is_source)"},
         until=until if iterations is None else None,

@@ -47,6 +47,7 @@ def test_a_program_gives_what_pregel_gives(spark, social):
     "arguments",
     [
         {"iterations": 2, "weight": "score * 2", "sources": [3, 7]},
+        pytest.param({"damping": 0.99, "tol": 0.5}, marks=pytest.mark.wide),
         pytest.param({"tol": 0.3}, marks=pytest.mark.wide),
         pytest.param({"variant": "graphx", "iterations": 2}, marks=pytest.mark.wide),
         {"variant": "graphx", "tol": 0.12},

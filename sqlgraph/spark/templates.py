@@ -66,7 +66,7 @@ def run_sql(
     else:
         views = {key: (lasting_view if lasting else view_while_used)(table) for key, table in tables.items()}
         text = "".join(part if isinstance(part, str) else views[f"table_{id(part)}"].name for part in parts)
-    with defining(spark, list(views.values())) if lasting else nullcontext():
+    with defining(spark, text, list(views.values())) if lasting else nullcontext():
         result = spark.sql(text, dict(values) or None, **bound)
     # Connect frees a checkpoint with its last Python reference, and looks a view up for each request.
     internals.keep_alive(result, (tables, views))

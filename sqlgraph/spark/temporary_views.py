@@ -6,7 +6,7 @@ import re
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from pyspark.sql import DataFrame, SparkSession
 
@@ -17,6 +17,7 @@ from sqlgraph.spark.names import UNIQUE_NAME, distinct_plan, is_unique_name, uni
 
 _lock = threading.Lock()
 _named_in_views: WeakKeyDictionary[SparkSession, list[View]] = WeakKeyDictionary()
+_have_global_views: WeakSet[SparkSession] = WeakSet()
 
 
 class View:
@@ -42,8 +43,8 @@ def view_while_used(df: DataFrame) -> View:
 
 
 @contextmanager
-def defining(spark: SparkSession, views: Iterable[View]) -> Iterator[None]:
-    """Around a statement that defines or drops something by name. `views` are the lasting ones in its text.
+def defining(spark: SparkSession, text: str, views: Iterable[View]) -> Iterator[None]:
+    """Around a statement that defines or drops something by name. `views` are the lasting ones in its `text`.
 
     Afterwards those views are dropped that the text of a user's view once named, and no longer does.
     """
@@ -55,6 +56,8 @@ def defining(spark: SparkSession, views: Iterable[View]) -> Iterator[None]:
         raise
     with _lock:
         earlier, new = _named_in_views.pop(spark, []), list(views)
+        if new and re.search(r"(?i)\bGLOBAL\s+TEMP", text):
+            _have_global_views.add(spark)
         named = _names_in_temporary_views(spark) if earlier or new else None
         if kept := earlier if named is None else [view for view in (*earlier, *new) if view.name in named]:
             _named_in_views[spark] = kept
@@ -65,9 +68,10 @@ def defining(spark: SparkSession, views: Iterable[View]) -> Iterator[None]:
 
 def _names_in_temporary_views(spark: SparkSession) -> set[str] | None:
     """Those of sqlgraph's own that the users' views hold in their texts. None if the platform hides them."""
+    schema = "IN global_temp" * (spark in _have_global_views)  # It shows the session's own views too.
     with suppress(*REFUSALS):
-        listed = [row[1] for row in spark.sql("SHOW VIEWS").collect() if row[2]]
+        listed = [row[1] for row in spark.sql(f"SHOW VIEWS {schema}").collect() if row[2]]
         pattern = "|".join(re.sub(r"\W", "*", name) for name in listed if not is_unique_name(name))
-        described = spark.sql(f"SHOW TABLE EXTENDED LIKE '{pattern}'").collect() if pattern else []
+        described = spark.sql(f"SHOW TABLE EXTENDED {schema} LIKE '{pattern}'").collect() if pattern else []
         return {name for row in described for name in UNIQUE_NAME.findall(row[3])}
     return None

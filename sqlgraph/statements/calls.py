@@ -17,6 +17,7 @@ _AFTER_THE_TABLES = frozenset(
 )
 
 _BEFORE_A_TABLE = ("FROM", "JOIN", "AS", "USING", "TABLE", "UNION", "ALL", "EXCEPT", "INTERSECT", ";")
+_BEFORE_A_QUERY = ("(", "UNION", "ALL", "EXCEPT", "INTERSECT")
 
 MOST_CTES = 2000
 
@@ -105,7 +106,8 @@ def table_places(
         is_name = source.key(at + 1) == ","  # Spark reserves few words, so `offset` can be a table.
         in_tables = starts_tables or (in_tables and (is_name or key not in _AFTER_THE_TABLES))
         goes_on = (in_tables and key == ",") or (expects_table and key == "LATERAL")
-        expects_table = starts_tables or goes_on or _is_merge_source(source, at, span)
+        is_whole_table = key == "TABLE" and source.is_name(at + 1) and source.key(at - 1) in _BEFORE_A_QUERY
+        expects_table = starts_tables or goes_on or is_whole_table or _is_merge_source(source, at, span)
 
 
 def call_at(source: Source, span: range, scope: Scope) -> Call | None:

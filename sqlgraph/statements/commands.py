@@ -7,7 +7,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.cursor import Cursor
-from sqlgraph.patterns.graphs.definition import Definition, Finder
+from sqlgraph.patterns.graphs.definition import Definition, Finder, FullNames
 from sqlgraph.patterns.graphs.stored import StoredGraph, stored_names
 from sqlgraph.patterns.syntax.parse_definition import parse_definition
 from sqlgraph.spark.names import name_sql
@@ -47,7 +47,7 @@ class _TemporaryGraph:
         return views.find_view(self._spark, self.name)
 
 
-def run_command(spark: SparkSession, cursor: Cursor, find: Finder) -> DataFrame | None:
+def run_command(spark: SparkSession, cursor: Cursor, find: Finder, full_names: FullNames) -> DataFrame | None:
     """None if the statement is about no property graph."""
     if cursor.take("SHOW PROPERTY GRAPHS"):
         return _names(spark, cursor)
@@ -70,7 +70,7 @@ def run_command(spark: SparkSession, cursor: Cursor, find: Finder) -> DataFrame 
         if verb.startswith("CREATE"):
             clause = parse_definition(cursor)
             if not graph.exists() or verb != "CREATE":
-                graph.save(Definition(spark, cursor.source, clause, find), verb != "CREATE")
+                graph.save(Definition(spark, cursor.source, clause, find, full_names), verb != "CREATE")
             elif not lenient:
                 raise SqlGraphError(f"The graph {graph.name!r} exists. Use CREATE OR REPLACE, or drop it.")
             return spark.range(0).drop("id")

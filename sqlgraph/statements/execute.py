@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -22,6 +23,7 @@ from sqlgraph.spark.transfer.arrow import from_arrow
 from sqlgraph.statements.calls import find_calls
 from sqlgraph.statements.commands import run_command
 from sqlgraph.statements.context import Context
+from sqlgraph.statements.property_graphs import full_table_names
 from sqlgraph.statements.rewrite import NeedsResult, Rewriter
 from sqlgraph.statements.splitting import Statement, split
 from sqlgraph.tables.inputs import session_for
@@ -70,7 +72,10 @@ def sql(
 def _run(context: Context, statement: Statement) -> DataFrame:
     source, span, ours = context.source, statement.span, context.ours
     rewriter = Rewriter(context, rehearsal=False)
-    if (done := run_command(context.spark, Cursor(source, span), rewriter.table_finder)) is not None:
+    full_names = partial(full_table_names, context)
+    if (
+        done := run_command(context.spark, Cursor(source, span), rewriter.table_finder, full_names)
+    ) is not None:
         return done
     if Cursor(source, span).sees("MATCH", "OPTIONAL MATCH"):
         raise source.error(span.start, "Name the graph first, as in GRAPH bank MATCH (a) RETURN a.id.")

@@ -15,11 +15,15 @@ _BEFORE_A_VERSION = ("VERSION", "TIMESTAMP", "SYSTEM_VERSION", "SYSTEM_TIME", "F
 @dataclass(frozen=True)
 class Read:
     key: str
-    """A name without quotes and in lower case, or a marker with its colon."""
+    """A name without quotes and in lower case, a marker with its colon, or a string with its quotes."""
     span: range
     call: Call | None
     """The innermost graph function that it stands in."""
-    is_cte: bool = False
+    scope: Scope
+
+    @property
+    def is_cte(self) -> bool:
+        return any(self.key in (c.being_defined, *(cte.name for cte in c.ctes)) for c in self.scope)
 
 
 def reads_in(
@@ -31,23 +35,21 @@ def reads_in(
     *,
     is_table: bool = False,
 ) -> Iterator[Read]:
-    """An argument that is only a name or a marker counts, though it may stand for a value."""
+    """An argument that is only a name, a marker or a string counts, though it may stand for a value."""
     for at, seen in table_places(source, span, scope, ours, is_table=is_table):
         if isinstance(at, Call):
             if at.span.start in ours:
                 yield from _reads_of(source, at, ours, at)
         elif (marker := table_marker(source, at)) is not None:
-            yield Read(f":{marker}", range(at, at + 4), call)
-        elif source.tokens[at].kind == "marker":
-            yield Read(source.tokens[at].text, range(at, at + 1), call)
+            yield Read(f":{marker}", range(at, at + 4), call, seen)
+        elif source.tokens[at].kind in ("marker", "string"):
+            yield Read(source.tokens[at].text, range(at, at + 1), call, ())
         elif source.is_name(at) and source.key(at - 2) != "DELETE":
             stop = at + 1
             while source.key(stop) == "." and source.is_name(stop + 1):
                 stop += 2
-            key = name_key(source, range(at, stop))
-            ctes = {name for c in seen for name in (c.being_defined, *(cte.name for cte in c.ctes))}
             if source.key(stop) not in _BEFORE_A_VERSION:
-                yield Read(key, range(at, stop), call, key in ctes)
+                yield Read(name_key(source, range(at, stop)), range(at, stop), call, seen)
 
 
 def name_key(source: Source, span: range) -> str:

@@ -41,7 +41,13 @@ from sqlgraph.statements.calls import (
 from sqlgraph.statements.context import Context
 from sqlgraph.statements.diagnosis import NO_PERMANENT_VIEW, NO_TABLE, diagnosed
 from sqlgraph.statements.functions import TableFunction
-from sqlgraph.statements.property_graphs import as_graph, for_patterns, named_graph, narrowed
+from sqlgraph.statements.property_graphs import (
+    as_graph,
+    for_patterns,
+    full_table_names,
+    named_graph,
+    narrowed,
+)
 from sqlgraph.statements.reads import name_key
 from sqlgraph.statements.snapshots import Snapshots, frames_of
 from sqlgraph.tables.inputs import as_input, is_in_catalog, is_table
@@ -309,7 +315,7 @@ class Rewriter:
             if len(span) == 1 and first.kind in ("marker", "string"):
                 value = self._constant(span, scope)
                 given = value if isinstance(value, Graph) else named_graph(self._context.spark, value)
-                return self.snapshots.of_graph(first.text, given)
+                return self.snapshots.of_graph(first.text if given is value else value.lower(), given)
             raise SqlGraphError("Expected a graph: its name, or graph(vertices, edges).")
 
     def _built_graph(self, call: Call) -> Graph | PropertyGraph:
@@ -350,18 +356,23 @@ class Rewriter:
 
     def table_finder(self, span: range) -> Callable[[], Any]:
         """A query is analysed anew each time, but the graph functions in it run only once."""
-        return partial(self._table, span, ())
+        if not (names := full_table_names(self._context, span)):
+            return partial(self._table, span, ())
+        also: Replacements = {tokens.start: (tokens.stop, [name]) for tokens, name in names.items()}
+        return lambda: self._query("SELECT * FROM ", span, self.parts(span, is_table=True, also=also), ())
 
     def _table(self, span: range, scope: Scope) -> Any:
         source = self._source
         if source.key(span.start) == "TABLE" and len(span) > 1:
             span = span[1:]
+        if span in self.snapshots.views:
+            return self.snapshots.views[span]
         if len(span) == 1 and source.key(span.start) == "NULL":
             return None
         if len(span) == 1 and source.tokens[span.start].kind in ("marker", "string"):
             return self._constant(span, scope)
         if self._is_name(span) and not needed_ctes(source, span, scope):
-            return self.snapshots.views.get(span, "".join(source.tokens[at].text for at in span))
+            return "".join(source.tokens[at].text for at in span)
         if source.key(span.start) in ("SELECT", "WITH", "VALUES"):
             raise source.error(span.start, "Put this query in parentheses.")
         return self._query("SELECT * FROM ", span, self.parts(span, scope, is_table=True), scope)

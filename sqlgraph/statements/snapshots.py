@@ -6,31 +6,31 @@ them read is computed once, if it could give other rows a second time. What is s
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from sqlgraph.caching.recipe import Recipe
+from sqlgraph.expressions.lexer import Source
 from sqlgraph.expressions.queries import Part
 from sqlgraph.graph import Graph, graph_of, recipe_of, tables_of
 from sqlgraph.options import Options, changed, changes_in
 from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.spark.failures import REFUSALS
-from sqlgraph.spark.internals import analysed_plan_text
-from sqlgraph.spark.names import positional, unused_name
+from sqlgraph.spark.names import positional
+from sqlgraph.spark.plan_sources import sources_of
 from sqlgraph.spark.steadiness import may_change
+from sqlgraph.spark.versions import together
 from sqlgraph.statements.calls import Cte
 from sqlgraph.statements.context import Context
 from sqlgraph.statements.reads import Read, reads_in
+from sqlgraph.storage.ordered import snapshot_in_order
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.inputs import is_in_catalog, is_spark_frame
-
-_SOURCE_IN_A_PLAN = re.compile(r"^[ :+|-]*((?:View|Relation|RelationV2|HiveTableRelation)\b.*)", re.MULTILINE)
 
 
 class Snapshots:
@@ -53,7 +53,7 @@ class Snapshots:
             if key.startswith(":"):
                 if is_spark_frame(df := self.args.get(key[1:])) and may_change(df):
                     self.args[key[1:]] = self._taken(df)
-            elif (view := self._view(reads[0].span)) is not None and may_change(view):
+            elif (view := self._view(self._name(reads[0]))) is not None and may_change(view):
                 self._replace_view(reads, self._taken(view))
 
     def of_cte(self, cte: Cte, rows: Callable[[], DataFrame | None], *, is_reread: bool) -> None:
@@ -79,18 +79,16 @@ class Snapshots:
 
         That table may have changed before the rows are asked for. `loops` gives the inputs of such calls.
         """
-        if all(read.call and read.call.span in loops for read in self._reads):
+        ctes = {cte.span for read in self._reads for clause in read.scope for cte in clause.ctes}
+        outside = [
+            read for read in self._reads if not any(read.span.start in span for span in (*ctes, *loops))
+        ]
+        if not outside or not (lazily_read := sources_of(result)):
             return result
-        lazily_read = _sources([result])
-        if not lazily_read or lazily_read.isdisjoint(_sources(df for dfs in loops.values() for df in dfs())):
+        if lazily_read.isdisjoint(sources_of(together([df for inputs in loops.values() for df in inputs()]))):
             return result
         keys = [self._source.key(at) for at in self._source.outermost(self._context.span)]
-        if "ORDER" not in keys:
-            return self._taken(result)
-        place = unused_name("place", result.columns)  # A checkpoint keeps no order.
-        return (
-            self._taken(result.withColumn(place, F.monotonically_increasing_id())).orderBy(place).drop(place)
-        )
+        return snapshot_in_order(self._taken, result) if "ORDER" in keys else self._taken(result)
 
     @cached_property
     def _reads(self) -> list[Read]:
@@ -101,8 +99,9 @@ class Snapshots:
         """What is read more than once, and by a graph function or perhaps through a CTE that one reads."""
         by_key: dict[str, list[Read]] = {}
         for read in self._reads:
-            if not read.is_cte:
-                by_key.setdefault(read.key, []).append(read)
+            key = self._name(read).replace("`", "").lower() or read.key
+            if not replace(read, key=key).is_cte:
+                by_key.setdefault(key, []).append(read)
         takes_ctes = any(read.is_cte and read.call for read in self._reads)
         return {
             key: reads
@@ -123,9 +122,15 @@ class Snapshots:
         """Besides in its definition. IDENTIFIER() could name any CTE."""
         return self._mentions[cte] + self._mentions["identifier"] > 2
 
-    def _view(self, span: range) -> DataFrame | None:
+    def _name(self, read: Read) -> str:
+        """As SQL. It is empty if a marker holds no name."""
+        if read.key.startswith(":"):
+            return name if isinstance(name := self.args.get(read.key[1:]), str) else ""
+        return "".join(self._source.tokens[at].text for at in read.span).strip("'\"")
+
+    def _view(self, name: str) -> DataFrame | None:
         """A table's rows do not vary, and it may be far larger than what is read of it."""
-        spark, name = self._context.spark, "".join(self._source.tokens[at].text for at in span)
+        spark = self._context.spark
         with suppress(*REFUSALS):
             if is_in_catalog(spark, name) and spark.catalog.getTable(name).tableType in ("VIEW", "TEMPORARY"):
                 return spark.table(name)
@@ -133,10 +138,13 @@ class Snapshots:
 
     def _replace_view(self, reads: list[Read], snapshot: DataFrame) -> None:
         source = self._source
-        for span in (read.span for read in reads):
-            self.views[span], alias = snapshot, f" AS {source.tokens[span[-1]].text}"
+        for read in reads:
+            span, alias = read.span, f" AS {Source(self._name(read)).tokens[-1].text}"
+            self.views[span] = snapshot
             parts: list[Part] = ["(", snapshot, f"{alias})"]  # An alias that follows overrides this one.
-            if source.key(span.start - 1) == "USING":  # It takes only a name or a query.
+            if source.key(span.start - 1) == "TABLE":  # It takes only a name.
+                parts = [snapshot]
+            elif source.key(span.start - 1) == "USING":  # It takes only a name or a query.
                 parts = ["(SELECT * FROM ", snapshot, ")" + alias * (source.key(span.stop) == "ON")]
             self.replacements[span.start] = span.stop, parts
 
@@ -157,9 +165,3 @@ def frames_of(graph: Graph | PropertyGraph) -> list[DataFrame]:
         return [table.df for table in graph.tables]
     tables = tables_of(graph)
     return [tables.edges] if tables.given_vertices is None else [tables.vertices, tables.edges]
-
-
-def _sources(frames: Iterable[DataFrame]) -> set[str]:
-    """The tables, views and files that they read, as their plans show them."""
-    plans = (re.sub(r"#\d+L?", "", analysed_plan_text(df) or "") for df in frames)
-    return {source for plan in plans for source in _SOURCE_IN_A_PLAN.findall(plan)}

@@ -13,6 +13,7 @@ import pytest
 from pyspark.errors import AnalysisException
 
 import sqlgraph as sg
+from sqlgraph.spark.connect_client import stop_retrying
 from tests.platforms import ADDRESS
 from tests.spark.test_session import python
 from tests.support import graph
@@ -90,6 +91,7 @@ def relay(address, is_down, hangs):
         ended.set()
 
 
+@pytest.mark.filterwarnings("ignore:.*RETRIES_EXCEEDED")
 @pytest.mark.wide(hangs=True)
 @pytest.mark.parametrize("hangs", [False, True])
 def test_ctrl_c_while_the_server_is_down(spark, monkeypatch, hangs):
@@ -111,6 +113,7 @@ def test_ctrl_c_while_the_server_is_down(spark, monkeypatch, hangs):
         with pytest.raises(KeyboardInterrupt), ctrl_c_when(lambda: is_waiting.is_set() and is_receiving()):
             sg.pagerank(sg.Graph.from_edges(slow))
         assert all(policy.max_retries for policy in session.client.get_retry_policies())
+    stop_retrying(session)  # Or closing would wait for the requests that PySpark has left.
     session.client.close()
 
 

@@ -6,7 +6,7 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from tests.support import spark_work, table
+from tests.support import plan, spark_work, table
 
 CHAIN = "SELECT a.id src, b.id dst FROM p a JOIN p b ON b.n = a.n + 1"
 CTES = f"WITH p AS (SELECT uuid() id, id n FROM range(3)), e AS ({CHAIN})"
@@ -28,14 +28,14 @@ UNMATCHED = "SELECT count_if(id IS NULL OR src IS NULL), count(*) > 0 FROM"
         ),
         (
             f"CREATE OR REPLACE TEMP VIEW s AS {SAMPLE}; {UNMATCHED} s "
-            "FULL JOIN (SELECT id FROM degrees(graph(s)) WHERE id > 0) d ON d.id = s.src",
+            "FULL JOIN (SELECT id FROM degrees(graph(IDENTIFIER(:name))) WHERE id > 0) d ON d.id = s.src",
             (0, True),
         ),
     ],
     ids=["two arguments", "lazy", "pattern", "joined back", "view"],
 )
 def test_what_is_random_is_drawn_once(spark, text, expected):
-    assert sg.sql(text).collect() == [expected]
+    assert sg.sql(text, {"name": "S"}).collect() == [expected]
     spark.catalog.dropTempView("s")
 
 
@@ -55,10 +55,20 @@ def test_steady_ctes_stay_lazy():
     assert (work.jobs, found.count()) == (0, 3)
 
 
+def test_a_table_that_no_algorithm_reads_stays_lazy(spark):
+    table("src int, dst int", [(1, 2)]).createOrReplaceTempView("links")
+    spark.sql("CREATE OR REPLACE TEMP VIEW names AS SELECT 1 AS id, 'ann' AS name")
+    found = sg.sql(
+        "WITH e AS (TABLE links) SELECT name FROM connected_components(graph(e)) JOIN names USING (id)"
+    )
+    assert "ann" in plan(found)
+
+
 def test_a_table_that_changes_after_an_algorithm_has_read_it(spark):
     table("src int, dst int", [(1, 2), (3, 4)]).write.saveAsTable("changing")
     found = sg.sql(
-        "SELECT dst, component FROM connected_components(graph(changing)) JOIN changing ON id = src "
+        "WITH e AS (SELECT * FROM changing) "
+        "SELECT dst, component FROM connected_components(graph(changing)) JOIN e ON id = src "
         "ORDER BY dst DESC"
     )
     spark.sql("INSERT OVERWRITE changing VALUES (3, 1)")

@@ -76,6 +76,8 @@ def test_a_walk_that_mixes_slowly(edges, damping):
 def test_the_graphx_variant_runs_until_no_change_is_left_to_send():
     found = in_id_order(sg.pagerank(graph(SWING), 0.99, variant="graphx"))
     assert found == approx(3 * exact_ranks(SWING, 0.99), abs=1e-5)
+    with pytest.raises(sg.SqlGraphError, match="far from its limit"):
+        sg.pagerank(graph(SWING), 0.9999999, variant="graphx")
 
 
 @pytest.mark.spark_free
@@ -121,6 +123,13 @@ def test_steps_that_would_take_too_long_are_an_error(monkeypatch, call):
     monkeypatch.setattr("sqlgraph.algorithms.settling.MOST_STEPS", 12)
     with pytest.raises(sg.SqlGraphError, match=r"has not converged after \d steps.*engine='local'"):
         call()
+
+
+def test_slow_graphs_over_a_session():
+    assert in_id_order(sg.pagerank(graph(SWING), 0.99)) == approx(exact_ranks(SWING, 0.99), abs=1e-6)
+    assert in_id_order(sg.hits(graph(STARS)), "hub")[:2] == [1, 0]
+    path = in_id_order(sg.eigenvector_centrality(graph(chain(300)), "either"))
+    assert path[150] == approx(math.sqrt(2 / 301) * math.sin(151 * math.pi / 301))
 
 
 def limit_by_squaring(matrix):

@@ -31,6 +31,8 @@ from sqlgraph.graph import Graph
 
 Variant = Literal["standard", "graphx"]
 
+_HIGHEST_DAMPING_FOR_ANY_TOL = 0.999
+
 
 @algorithm(steps="pagerank")
 def pagerank(
@@ -76,6 +78,8 @@ def pagerank(
     require_choice("variant", variant, get_args(Variant))
     if iterations is None:
         require_restarts(damping, variant)
+        if variant == "graphx" and max_iter is None:
+            _require_a_fine_threshold(damping, tol)
     rule = Rule(variant == "standard", stopping)
     run = start(g, "pagerank", output, T.DoubleType(), weight, resumes=True)
     restarts = None if sources is None else run.sources(sources)
@@ -112,6 +116,15 @@ def pagerank(
         if restarts and not restarts.count:
             raise SqlGraphError("The table of sources is empty, so the walk has nowhere to start.")
         return run.vertex_result(run.compute(steps, kernel, in_partitions, total=iterations))
+
+
+def _require_a_fine_threshold(damping: float, tol: float) -> None:
+    """Ranks start at `1 - damping`, so GraphX would stop with a share `tol / (1 - damping)` still to send."""
+    if damping > _HIGHEST_DAMPING_FOR_ANY_TOL and tol > (enough := (1 - damping) / 1000):
+        raise SqlGraphError(
+            f"With damping={damping}, tol={tol} would stop the 'graphx' variant far from its limit. "
+            f"Give a tol below {enough:.2g}, or use variant='standard'."
+        )
 
 
 def require_restarts(damping: float, variant: Variant) -> None:

@@ -4,9 +4,9 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from sqlgraph.graphframes.graphframe import AggregateNeighbors
+from sqlgraph.graphframes.graphframe import AggregateNeighbors, GraphFrame
 from tests.graphframes.frames import EDGES, INNER, SIMPLE, numbered
-from tests.support import bag, by_id, chain, rows
+from tests.support import bag, by_id, chain, rows, table
 
 
 @pytest.mark.sample
@@ -122,6 +122,14 @@ def test_walks_can_skip_loops_and_read_fewer_attributes():
         walked("n + edge_attributes.dst", required_edge_attributes=["src"])
     with pytest.raises(ValueError, match="required_vertex_attributes"):
         walked("n", required_vertex_attributes=["age"])
+
+
+def test_a_walk_passes_a_missing_end_whose_id_is_null():
+    g = GraphFrame(table("id int", [(1,), (2,)]), numbered([(1, 9), (9, 2)]).edges)
+    seen = ["seen"], ["array(id)"], ["concat(seen, array(dst_id))"]
+    assert rows(g.aggregate_neighbors("id = 1", *seen, target_condition="dst = 2")) == bag(
+        [([1, None, 2], 2, 2)]
+    )
 
 
 def test_an_undirected_edge_says_which_way_it_matched():

@@ -28,6 +28,10 @@ class ArrowTables(GraphTables):
         columns = [found[0], *properties.columns[1:], *found.columns[1:]]
         return arrow_frame(pa.table(columns, [*listed.column_names, *found.column_names[1:]]))
 
+    @property
+    def changeable(self) -> list[DataFrame]:
+        return []
+
     def _one_way(self) -> DataFrame:
         edges = to_arrow(self.edges)
         return arrow_frame(edges.filter(pc.less_equal(edges["src"], edges["dst"])))

@@ -74,9 +74,9 @@ class Options:
     match_max_rows: int = 20_000_000
     """The most paths that the search for one quantifier, or a step of `aggregate_neighbors`, may hold."""
     max_pairs: int = 100_000_000
-    """The most pairs of vertices that `descendants`, `ancestors`, `similarity` or `hierarchy` may list.
+    """The most pairs of vertices, or walks, that an algorithm may list.
 
-    It also limits the rows that `shortest_paths` gives from several sources, and the hops in its paths.
+    Walks may hold 10 times as many ids, and centralities may search 100 times as many pairs.
     """
     progress: bool | None = None
     """Whether to show a progress bar. None shows one for long runs in a terminal or notebook."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +34,12 @@ def capped(df: DataFrame, rows: int, problem: str) -> DataFrame:
     return df.where(within_cap(rows, problem))
 
 
+def _driver_heap_bytes(spark: SparkSession) -> int:
+    """Spark's default, if the platform does not tell."""
+    size = re.fullmatch(r"(\d+)([kmgt]?)b?", (settings.setting(spark, "spark.driver.memory") or "").lower())
+    return int(size[1]) << 10 * " kmgt".index(size[2] or "m") if size else 1 << 30
+
+
 @dataclass
 class TableJob:
     spark: SparkSession
@@ -43,6 +50,7 @@ class TableJob:
     others: Sequence[DataFrame]
     expressions: Callable[[], Sequence[Typed]]
     id_type: T.DataType
+    gives_arrays: bool
     _may_repeat = False
 
     def foreseen(self) -> str:
@@ -67,9 +75,12 @@ class TableJob:
             )
 
             def in_the_client(engine: EmbeddedEngine) -> Query:
-                # The result may be far larger than the edges, and the driver holds several copies of it.
-                most = settings.max_result_bytes(self.spark) / 4
-                engine.limit_result(most, "a quarter of spark.driver.maxResultSize")
+                # The result may be far larger than the edges. The driver holds several copies of it, and
+                # an object for each element of an array.
+                share = 32 if self.gives_arrays else 8
+                engine.limit_result(
+                    _driver_heap_bytes(self.spark) / share, f"1/{share} of spark.driver.memory"
+                )
                 return steps(engine, edges, others)
 
             if self.options.engine != "sql":

@@ -25,7 +25,8 @@ from sqlgraph.patterns.matching.subpatterns import exists
 from sqlgraph.patterns.syntax.own_names import opens_query
 from sqlgraph.patterns.syntax.tree import Clause, Return
 from sqlgraph.spark.failures import SPARK_ERRORS, summary
-from sqlgraph.spark.versions import version_of
+from sqlgraph.spark.steadiness import is_random
+from sqlgraph.spark.versions import files_of, together
 from sqlgraph.storage.ordered import snapshot_in_order
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.values.padding import padded
@@ -146,11 +147,15 @@ class GraphQuery:
 def matched(
     host: Host, graph: PropertyGraph, clauses: Sequence[Clause], keeps_variables: bool = False
 ) -> GraphQuery:
-    """Lazy for a pattern of fixed length. Searches run now, once all expressions have been checked."""
+    """Lazy for a pattern of fixed length, though over a snapshot of each random table.
+
+    Searches run now, once all expressions have been checked.
+    """
     checked = GraphQuery(replace(host, is_rehearsal=True), graph, clauses, keeps_variables)
     if host.is_rehearsal:
         return checked
-    if not checked.starts_jobs:
+    tables = graph.origin.changeable(graph)
+    if not checked.starts_jobs and not (tables and is_random(together(tables))):
         for check in graph.checks:
             check()
         return checked
@@ -163,12 +168,13 @@ def matched(
 
     # The searches and the last query each read the tables. Copies of them would lose the query's filters,
     # so they are made only if a table is written meanwhile, or if the matches are too many to keep instead.
-    tables = graph.origin.changeable(graph)
     with Workspace(graph.spark, host.options, "MATCH") as work:
-        version, found = version_of(*tables), run(work, False)
+        if not checked.starts_jobs:
+            return run(work, False)
+        files, found = files_of(*tables), run(work, False)
         is_lazy = found.has_subquery or (tables and found.reads_the_graph)
         is_fixed = not is_lazy or found.materialise(work, is_capped=not found.has_subquery)
-        if not is_fixed or version_of(*tables) != version:
+        if not is_fixed or files_of(*tables) != files:
             found = run(work, True)
             if found.has_subquery:
                 found.materialise(work, is_capped=False)

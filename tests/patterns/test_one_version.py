@@ -10,6 +10,10 @@ PATTERN = "(a WHERE a.id = 0)->{1,2}(b)->(c)"
 MATCHES_OF_OLD, MATCHES_OF_NEW = bag([(1, 2), (2, 3)]), bag([(4, 5)])
 GRAPH = """CREATE OR REPLACE PROPERTY GRAPH g VERTEX TABLES ({} AS v KEY (id))
   EDGE TABLES ({} AS e SOURCE KEY (src) REFERENCES v DESTINATION KEY (dst) REFERENCES v)"""
+RANDOM_GRAPH = GRAPH.format(
+    "(SELECT id, 1 AS kept FROM range(60) WHERE reflect('java.lang.Math', 'random') < 0.7D)",
+    "(SELECT id AS src, id + 1 AS dst FROM range(60))",
+)
 
 
 @pytest.fixture
@@ -72,10 +76,14 @@ def test_matches_that_are_kept_in_files_stay_in_order(write, tmp_path):
 
 @pytest.mark.engines("sql", "embedded")
 def test_edges_are_dropped_by_the_vertices_that_the_search_reads(spark, write):
-    drawn = "(SELECT id, 1 AS kept FROM range(60) WHERE reflect('java.lang.Math', 'random') < 0.7D)"
-    sg.sql(GRAPH.format(drawn, "(SELECT id AS src, id + 1 AS dst FROM range(60))"))
+    sg.sql(RANDOM_GRAPH)
     assert set(sg.sql("GRAPH g MATCH (a)->{1}(b) RETURN a.kept, b.kept").collect()) == {(1, 1)}
     assert set(sg.sql("SELECT kept FROM connected_components(g)").collect()) == {(1,)}
+
+
+def test_a_pattern_of_fixed_length_draws_a_random_table_once(write):
+    sg.sql(RANDOM_GRAPH)
+    assert set(sg.sql("GRAPH g MATCH (a)->(b) RETURN a.kept, b.kept").collect()) == {(1, 1)}
 
 
 def test_keys_are_checked_again_after_a_file_is_written_in_place(write, tmp_path):
@@ -85,3 +93,18 @@ def test_keys_are_checked_again_after_a_file_is_written_in_place(write, tmp_path
     path.write_text('{"id": 1}\n{"id": 1}\n')
     with pytest.raises(sg.SqlGraphError, match="must be unique"):
         sg.sql("GRAPH g MATCH (a) RETURN a.id")
+
+
+@pytest.mark.parametrize(
+    "edges", ["links", "(WITH l AS (TABLE links) SELECT l.* FROM l, LATERAL (SELECT 1))"]
+)
+def test_names_are_resolved_when_the_graph_is_made(spark, write, edges):
+    vertices = "(FROM range(9)) AS v KEY (id) PROPERTIES (id, (SELECT count(links.src) FROM links) AS n)"
+    sg.sql(GRAPH.replace("{} AS v KEY (id)", vertices).format(edges))
+    spark.sql("USE default")
+    spark.sql("CREATE TEMP VIEW links (src, dst) AS VALUES (7, 8)")
+    try:
+        found = rows(sg.sql("GRAPH g MATCH (a)->(b) RETURN a.id, b.id, a.n"))
+    finally:
+        spark.catalog.dropTempView("links")
+    assert found == bag((*edge, 3) for edge in OLD)

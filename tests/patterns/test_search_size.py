@@ -72,6 +72,14 @@ def test_many_tries_that_leave_few_paths_are_no_reason_to_refuse():
     assert graph(complete, match_max_rows=15).match(pattern, "b.id").count() == 6
 
 
+@pytest.mark.engines("sql", "embedded")
+def test_a_search_with_a_mode_may_hold_just_the_limit():
+    """Three repeats would pass it, were it not for the mode."""
+    edges, pattern = list(nx.complete_graph(5).edges), "ACYCLIC ({id: 0})-{3}(b)"
+    assert graph(edges, match_max_rows=4 * 3 * 2).match(pattern, "b.id").count() == 4 * 3 * 2
+    assert refusal(edges, pattern, 4 * 3 * 2 - 1)[1] == 4 * 3
+
+
 @pytest.fixture
 def uploads(monkeypatch):
     """The tables that the embedded engine gives to Spark."""
@@ -108,10 +116,13 @@ def test_only_the_wanted_paths_leave_the_search(pattern, is_wanted, uploads, eng
 
 @pytest.mark.engines("embedded", may_give_way=True)
 def test_paths_that_would_swamp_the_driver_are_found_in_spark(uploads, trial, monkeypatch):
-    monkeypatch.setattr(settings, "max_result_bytes", lambda _: 8000)
+    setting = settings.setting
+    monkeypatch.setattr(
+        settings, "setting", lambda s, key: "16k" if key.endswith("memory") else setting(s, key)
+    )
     assert graph([(0, leaf) for leaf in range(1, 21)]).match("(a)-{2}(b)", "b.id").count() == 20 * 20 + 20
     assert uploads == []
-    assert "a quarter of spark.driver.maxResultSize" in trial.choices[-1][1]
+    assert "1/8 of spark.driver.memory" in trial.choices[-1][1]
 
 
 @pytest.mark.engines("embedded")

@@ -71,6 +71,10 @@ class Growth:
                 f"One step of the search would try {int(tries):,} paths, which is over {_TRIES_FOR_A_ROW} "
                 f"times the limit of {limit:,}. {REMEDY.format('match_max_rows')}"
             )
+        if tries > room and not (walk.pruning or walk.has_conditions):  # Counting builds no arrays.
+            longer = self.capped(walk.extended(paths).select(walk.repeats), repeats)
+            if self._engine.rows(longer.totals({"paths": "count(*)"}))[0][0] > room:
+                raise SqlGraphError(self._problem(None, repeats))
         # Pruning sorts all that a step finds, so it cannot stop at the limit. A part of the step can.
         if walk.pruning and not walk.has_mode and tries > 2 * limit + walk.edges:
             some = walk.moved(paths, []).limit(min(2 * limit, _LARGEST_SQL_LIMIT))

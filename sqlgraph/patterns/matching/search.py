@@ -123,6 +123,7 @@ class Search:
             inputs,
             self._step_expressions,
             self._schema[self._current.sql].dataType,
+            any(isinstance(self._schema[name].dataType, T.ArrayType) for name in self._given),
         )
         if host.is_rehearsal:
             self._scope.context.engines.append(job.foreseen)
@@ -245,6 +246,7 @@ class Search:
             edges=edges,
             started=lambda seeds: self._typed(self._empty_paths(seeds)),
             moved=moved,
+            extended=lambda paths: self._extended(paths, hops),
             goals=goals,
             arrived=self._arrived,
             least=task.repeat.least,

@@ -38,6 +38,8 @@ class Walk:
     """The empty path from each of some seeds."""
     moved: Callable[[Query, Sequence[str]], Query]
     """The `state` and `repeats` of paths one repeat longer, whatever their mode, and these other columns."""
+    extended: Callable[[Query], Query]
+    """The whole paths that the search makes of these."""
     goals: Kept | None
     arrived: Callable[[Query, Kept], Query]
     least: int

@@ -14,10 +14,11 @@ from sqlgraph.patterns.graphs.model import struct_sql
 from sqlgraph.patterns.matching.costs import is_finite, summed_cost
 from sqlgraph.patterns.matching.incoming import Incoming
 from sqlgraph.patterns.matching.join import Join
+from sqlgraph.patterns.matching.paths import Paths, Task
 from sqlgraph.patterns.matching.pattern import Pattern
 from sqlgraph.patterns.matching.ranking import best
 from sqlgraph.patterns.matching.relations import COST, Piece, Trace, hop_piece, node_piece
-from sqlgraph.patterns.matching.search import Search, Task
+from sqlgraph.patterns.matching.search import Search
 from sqlgraph.patterns.matching.traces import modes_left, needed_by, restrictions, traced
 from sqlgraph.patterns.matching.wanted import Wanted
 from sqlgraph.values.schemas import schema_of
@@ -116,11 +117,12 @@ class _Plan:
             repeat, forward, _, seeds = max(starts, key=lambda start: start[2])
             chain, task = waiting.pop(repeat)
             (_, is_given, _, is_filtered, _), goals = self._seeds(task, not forward)
-            search = Search(task, forward, seeds, self._early_conditions(seeds))
+            paths = Paths(task, forward, seeds, self._early_conditions(seeds))
+            search = Search(paths)
             if (is_given or is_filtered) and task.pruning:
                 search.aim_at(goals, self._early_conditions(goals))
             others = [*self._pieces.values(), *([self._incoming.piece] if self._incoming else [])]
-            wanted = Wanted(self._scope, search.start, search.finish, others, self._early_conditions)
+            wanted = Wanted(self._scope, paths.start, paths.finish, others, self._early_conditions)
             self._pieces[repeat], self._traces[repeat], ties = search.run(wanted)
             self._conditions[chain] += ties
 

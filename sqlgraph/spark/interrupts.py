@@ -12,11 +12,14 @@ from types import FrameType
 from pyspark.sql import SparkSession
 
 from sqlgraph.spark import connect_client
+from sqlgraph.spark.failures import SPARK_ERRORS
 from sqlgraph.spark.internals import is_connect
 from sqlgraph.spark.keep_alive import kept_alive, ping
 
 Handler = Callable[[int, FrameType | None], object]
 
+# Classic PySpark's handler calls the JVM, which fails if the thread was waiting for the JVM.
+_INTERRUPTS: tuple[type[BaseException], ...] = (KeyboardInterrupt, *SPARK_ERRORS)
 _SECONDS_FOR_AN_ANSWER = 3
 _SECONDS_BETWEEN_PRESSES = 0.2
 
@@ -102,8 +105,7 @@ class _Watch:
             return
         try:
             self._usual(number, frame)
-        except (KeyboardInterrupt, Exception):
-            # Classic PySpark's handler calls the JVM, which fails if this thread was waiting for the JVM.
+        except _INTERRUPTS:
             self.has_interrupted = True
             self.lose_patience()
             raise KeyboardInterrupt from None

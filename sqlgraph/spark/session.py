@@ -104,10 +104,11 @@ def _launch(
         environment["SPARK_LOCAL_IP"] = _LOOPBACK
         environment["PYSPARK_PYTHON"] = os.environ.get("PYSPARK_PYTHON", sys.executable)
     settings |= overrides
+    is_new = SparkSession.getActiveSession() is None
     with _environment(environment):
-        spark = builder.config(map=dict(settings)).getOrCreate()
-    if on_this_machine:
-        warehouse.Warehouse(spark, Path(settings[_WAREHOUSE])).open()
+        spark = builder.config(map={**settings}).getOrCreate()
+    if on_this_machine and is_new:
+        warehouse.open_warehouse(spark, Path(settings[_WAREHOUSE]))
     return spark
 
 

@@ -64,6 +64,7 @@ def defining(spark: SparkSession, text: str, views: Iterable[View]) -> Iterator[
         for view in earlier:
             if view not in kept:
                 cleanup.release_now(view.drop)
+    cleanup.release_unused()
 
 
 def _names_in_temporary_views(spark: SparkSession) -> set[str] | None:

@@ -11,7 +11,7 @@ import json
 import logging
 import re
 import tempfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -29,23 +29,30 @@ _DEFINITION = "_table.json"  # Spark reads no file whose name starts so.
 _UNREADABLE: tuple[type[Exception], ...] = (OSError, KeyError, ValueError, *SPARK_ERRORS)
 
 _log = logging.getLogger("sqlgraph")
+_until_the_next_spark = ExitStack()
 
 
-class Warehouse:
+def open_warehouse(spark: SparkSession, folder: Path) -> None:
+    """Make the tables of earlier Sparks known to this new one, and its own tables to later ones."""
+    _until_the_next_spark.close()
+    if setting(spark, "spark.sql.catalogImplementation") != "hive":
+        warehouse = _Warehouse(spark, folder)
+        _until_the_next_spark.callback(warehouse.close)
+        atexit.register(_until_the_next_spark.close)
+        warehouse.restore()
+
+
+class _Warehouse:
     def __init__(self, spark: SparkSession, folder: Path) -> None:
-        self._spark, self._folder = spark, folder
+        self._spark, self._folder, self._definitions = spark, folder, internals.table_definitions()
         self._restored: dict[Path, dict[str, Any]] = {}
 
-    def open(self) -> None:
-        """Make the tables of earlier processes known, and see to it that later ones know this one's."""
-        if setting(self._spark, "spark.sql.catalogImplementation") != "hive":
-            self._definitions = internals.table_definitions()
-            self._remove_if_empty()  # Spark has just made it.
-            atexit.register(self._close)
-            for schema, place in self._schemas().items():
-                self._restore_schema(schema, place)
+    def restore(self) -> None:
+        self._remove_if_empty()  # Spark has just made it.
+        for schema, place in self._schemas().items():
+            self._restore_schema(schema, place)
 
-    def _close(self) -> None:
+    def close(self) -> None:
         for (schema, name), definition in self._definitions().items():
             place = self._schemas().get(schema, self._folder) / name
             is_new = definition != self._restored.get(place) or not (place / _DEFINITION).exists()
@@ -68,16 +75,16 @@ class Warehouse:
         One that was made with a LOCATION would leave its files when dropped, and block its name.
         """
         spark, name = self._spark, quote(schema)
-        with tempfile.TemporaryDirectory(prefix="sqlgraph-") as elsewhere:
+        with tempfile.TemporaryDirectory(prefix="sqlgraph-") as elsewhere, ExitStack() as afterwards:
             spark.sql(f"CREATE SCHEMA IF NOT EXISTS {name}")
             spark.sql(f"ALTER SCHEMA {name} SET LOCATION {_location(Path(elsewhere))}")
+            afterwards.callback(spark.sql, f"ALTER SCHEMA {name} SET LOCATION {_location(folder)}")
             for place in sorted(folder.iterdir()):
                 if place.is_dir() and re.fullmatch(r"\w+", place.name) and not is_unique_name(place.name):
                     try:
                         self._restore_table(f"{name}.{quote(place.name)}", place)
                     except _UNREADABLE as error:
                         _log.warning("Could not open the table in %s: %s", place, summary(error))
-            spark.sql(f"ALTER SCHEMA {name} SET LOCATION {_location(folder)}")
 
     def _restore_table(self, name: str, place: Path) -> None:
         spark = self._spark

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from pyspark.sql import DataFrame
 
@@ -23,7 +23,7 @@ from sqlgraph.patterns.graphs.model import PropertyGraph
 from sqlgraph.spark.failures import REFUSALS
 from sqlgraph.spark.names import positional
 from sqlgraph.spark.plan_sources import sources_of
-from sqlgraph.spark.steadiness import may_change
+from sqlgraph.spark.steadiness import is_random, may_change
 from sqlgraph.spark.versions import together
 from sqlgraph.statements.calls import Cte
 from sqlgraph.statements.context import Context
@@ -44,6 +44,10 @@ class Snapshots:
         self.replacements: dict[int, tuple[int, list[Part]]] = {}
         """What stands in the text for the views and the CTEs' queries that have a snapshot."""
         self.views: dict[range, DataFrame] = {}
+        # A view should go on following its tables, unless no two readings of them would agree.
+        self._may_vary = is_random if context.keeps_its_text else may_change
+        self._graphs_options = Options()
+        """Those of the latest graph, which may say where rows are to be kept."""
         self._judged_ctes: set[range] = set()
         self._graphs: dict[str, Graph | PropertyGraph] = {}
 
@@ -51,27 +55,28 @@ class Snapshots:
         """Call it before any graph function runs."""
         for key, reads in self._shared.items() if self._is_wanted else ():
             if key.startswith(":"):
-                if is_spark_frame(df := self.args.get(key[1:])) and may_change(df):
+                if is_spark_frame(df := self.args.get(key[1:])) and self._may_vary(df):
                     self.args[key[1:]] = self._taken(df)
-            elif (view := self._view(self._name(reads[0]))) is not None and may_change(view):
+            elif (view := self._view(self._name(reads[0]))) is not None and self._may_vary(view):
                 self._replace_view(reads, self._taken(view))
 
     def of_cte(self, cte: Cte, rows: Callable[[], DataFrame | None], *, is_reread: bool) -> None:
         """`is_reread` says that one graph function may read it several times."""
-        # A view of lazy functions should go on following its tables.
-        is_shared = self._is_named_twice(cte.name) or (is_reread and not self._context.keeps_its_text)
+        is_shared = self._is_named_twice(cte.name) or is_reread
         if not self._is_wanted or not is_shared or cte.span in self._judged_ctes:
             return
         self._judged_ctes.add(cte.span)
-        if (df := rows()) is not None and may_change(df):
+        if (df := rows()) is not None and self._may_vary(df):
             self.replacements[cte.query_start] = cte.span.stop, ["(SELECT * FROM ", self._taken(df), ")"]
 
     def of_graph(self, key: str, graph: Graph | PropertyGraph) -> Graph | PropertyGraph:
         """`key` is as in `Read`."""
+        if isinstance(graph, Graph):
+            self._graphs_options = graph.options
         if not self._is_wanted or key not in self._shared:
             return graph
         if key not in self._graphs:
-            self._graphs[key] = self._settled(graph) if any(map(may_change, frames_of(graph))) else graph
+            self._graphs[key] = self._settled(graph) if any(map(self._may_vary, frames_of(graph))) else graph
         return self._graphs[key]
 
     def of_result(self, result: DataFrame, loops: Mapping[range, Callable[[], list[DataFrame]]]) -> DataFrame:
@@ -88,7 +93,8 @@ class Snapshots:
         if lazily_read.isdisjoint(sources_of(together([df for inputs in loops.values() for df in inputs()]))):
             return result
         keys = [self._source.key(at) for at in self._source.outermost(self._context.span)]
-        return snapshot_in_order(self._taken, result) if "ORDER" in keys else self._taken(result)
+        take = partial(self._taken, is_result=True)
+        return snapshot_in_order(take, result) if "ORDER" in keys else take(result)
 
     @cached_property
     def _reads(self) -> list[Read]:
@@ -154,10 +160,11 @@ class Snapshots:
         tables = recipe_of(graph).settled(self._taken, rereads=True)
         return graph_of(Recipe(lambda: tables)).with_options(**changes_in(graph.options))
 
-    def _taken(self, df: DataFrame) -> DataFrame:
-        options = changed(Options(), dict(self._context.options))
+    def _taken(self, df: DataFrame, *, is_result: bool = False) -> DataFrame:
+        options = changed(self._graphs_options, dict(self._context.options))
         with Workspace(self._context.spark, options, "The statement") as work:
-            return work.result(df.toDF(*positional(len(df.columns)))).toDF(*df.columns)
+            take = work.joined_client_result if is_result and options.engine != "sql" else work.result
+            return take(df.toDF(*positional(len(df.columns)))).toDF(*df.columns)
 
 
 def frames_of(graph: Graph | PropertyGraph) -> list[DataFrame]:

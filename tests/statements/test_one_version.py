@@ -20,6 +20,7 @@ UNMATCHED = "SELECT count_if(id IS NULL OR src IS NULL), count(*) > 0 FROM"
     [
         (f"{CTES} {COUNTS} connected_components(graph(p, e))", (3, 1)),
         (f"{CTES} SELECT count(*), sum(degree) FROM degrees(graph(p, e))", (3, 4)),
+        (f"CREATE TEMP VIEW s AS {CTES} SELECT * FROM degrees(graph(p, e)); SELECT count(*) FROM s", (3,)),
         (f"{CTES} SELECT sum(n) FROM GRAPH_TABLE (graph(p, e) MATCH (a)->(b)->(c) COLUMNS (c.n))", (2,)),
         (
             f"WITH s (src, dst) AS ({SAMPLE}) {UNMATCHED} s "
@@ -32,7 +33,7 @@ UNMATCHED = "SELECT count_if(id IS NULL OR src IS NULL), count(*) > 0 FROM"
             (0, True),
         ),
     ],
-    ids=["two arguments", "lazy", "pattern", "joined back", "view"],
+    ids=["two arguments", "lazy", "in a view", "pattern", "joined back", "view"],
 )
 def test_what_is_random_is_drawn_once(spark, text, expected):
     assert sg.sql(text, {"name": "S"}).collect() == [expected]

@@ -24,6 +24,17 @@ def test_a_replaced_or_dropped_view_releases_its_result(new_session):
     assert run("DROP VIEW `a v`") == 0
 
 
+def test_a_view_of_lazy_functions_follows_its_tables(new_session):
+    new_session.sql("CREATE TEMP VIEW days AS SELECT 1 AS src, 2 AS dst")
+    sg.sql(
+        "CREATE TEMP VIEW v AS WITH e AS (SELECT * FROM days LIMIT 5) "
+        "SELECT e.dst FROM edges(graph(e)) JOIN e USING (src)",
+        spark=new_session,
+    )
+    new_session.sql("CREATE OR REPLACE TEMP VIEW days AS SELECT 1 AS src, 3 AS dst")
+    assert new_session.table("v").collect() == [(3,)]
+
+
 @pytest.mark.parametrize(
     "text",
     [

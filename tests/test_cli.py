@@ -47,7 +47,7 @@ def test_a_terminal_gets_a_summary(run, data, tmp_path):
 @pytest.mark.spark_free
 def test_users_text_cannot_command_the_terminal(run, tmp_path):
     (tmp_path / "v.csv").write_text("id,name\n1,\x1b[2J[bold]\n")
-    _, out, _ = run("pagerank edges.txt --vertices v.csv", terminal=True)
+    _, out, _ = run("pagerank edges.txt --vertices v.csv --dangling keep", terminal=True)
     assert r"\x1b[2J[bold]" in out
 
 
@@ -267,7 +267,7 @@ def test_a_file_of_parents(run, tmp_path):
 
 def test_entity_resolution_in_three_commands(run, tmp_path):
     (tmp_path / "r.csv").write_text("id,name,zip\n1,a,01\n2,a,1\n3,a,01\n4,b,0\n5,b,0\n6,c,2\n7,c,2\n8,c,2\n")
-    (tmp_path / "old.csv").write_text("id,entity\n3,40\n")
+    (tmp_path / "old.csv").write_text("id,entity,highest_entity\n3,40,40\n")
     code, _, err = run(
         "link-records r.csv --keys (name,zip) --ignore 0 --max-group 2 -o e.csv --vertex-output v.csv"
     )

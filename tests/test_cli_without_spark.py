@@ -15,8 +15,8 @@ import sqlgraph as sg
 from sqlgraph.algorithms.registry import ALGORITHMS
 from sqlgraph.cli import algorithms, main
 
-GRAPH = "edges.csv --vertices people.csv"
-TREE = "staff.csv --parent boss"
+GRAPH = "edges.csv --vertices people.csv --dangling keep"
+TREE = "staff.csv --parent boss --dangling keep"
 LINES = [
     f"ancestors {TREE} --sources d",
     f"articulation-points {GRAPH}",
@@ -47,7 +47,7 @@ LINES = [
     f"similarity {GRAPH}",
     f"strongly-connected-components {GRAPH}",
     "svd-plus-plus edges.csv --rating w --rank 1 --iterations 1 --top 3",
-    "topological-order staff.csv --id ID --parent BOSS",
+    "topological-order staff.csv --id ID --parent BOSS --dangling drop",
     f"triangle-count {GRAPH}",
 ]
 MISTAKES = {
@@ -70,7 +70,7 @@ LEFT_TO_SPARK = [
     "connected-components edges.csv --previous earlier.csv",
     f"rollup {TREE} --value 1",
     f"rollup {TREE} --value null",
-    f"modularity {GRAPH} --column team --dangling keep",
+    f"modularity {GRAPH} --column team",
 ]
 WITH_NO_JVM = """
 import contextlib, io, json, sys

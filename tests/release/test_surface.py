@@ -1,5 +1,6 @@
 """Every name, parameter and flag of every release is still there."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -126,7 +127,7 @@ def test_a_changed_set_of_names_is_refused(old, new, problem):
 
 
 def test_a_break_in_the_code_is_found_on_every_surface(today, monkeypatch):
-    monkeypatch.setitem(sg.k_core.__kwdefaults__, "output", "shell")
+    monkeypatch.setitem(inspect.unwrap(sg.k_core).__kwdefaults__, "output", "shell")
     monkeypatch.delattr(sg.Graph, "reverse")
     monkeypatch.setattr(GraphFrame, "ID", "key")
     assert sorted(breaks(today, surface.describe())) == [

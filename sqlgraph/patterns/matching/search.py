@@ -80,6 +80,8 @@ class Search:
         def kept(rows: Query, repeats: int, replacing: Sequence[Kept]) -> Kept:
             made = engine.keep(growth.capped(rows, repeats), paths.fresh, metrics, replacing)
             growth.check(made, repeats)
+            if made.marked_rows > walk.edges:  # Spark would hash the marked rows. Let it hash the edges.
+                made.marked = made.where(paths.fresh)
             return made
 
         held = kept(paths.flagged(walk.started(seeds), True), 0, [])

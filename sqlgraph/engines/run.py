@@ -19,7 +19,6 @@ from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
 from sqlgraph.engines.embedded.graph import EmbeddedGraph
 from sqlgraph.engines.embedded.translator import Translator, Typed
 from sqlgraph.engines.interface import Engine, HeldGraph, Kept
-from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.partitions import Partitions
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.reader import GraphReader
@@ -37,6 +36,7 @@ from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import unused_name
 from sqlgraph.spark.versions import version_of
+from sqlgraph.storage.limits import exceeded_limit
 from sqlgraph.storage.resume import ResumeFolder
 from sqlgraph.storage.stored import Metrics, WorkingDataLost
 from sqlgraph.storage.workspace import Workspace

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,6 @@ from sqlgraph.engines.choice import embedded_result, foreseen, log_choice
 from sqlgraph.engines.embedded.engine import EmbeddedEngine
 from sqlgraph.engines.embedded.translator import Translator, Typed
 from sqlgraph.engines.interface import Engine, Kept
-from sqlgraph.engines.limits import exceeded_limit
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.engines.spark.engine import SparkEngine, within_cap
@@ -22,6 +20,7 @@ from sqlgraph.engines.spark.joins import SparkKept
 from sqlgraph.expressions.queries import Query
 from sqlgraph.options import Options
 from sqlgraph.spark import settings
+from sqlgraph.storage.limits import exceeded_limit
 from sqlgraph.storage.stored import WorkingDataLost
 from sqlgraph.storage.workspace import Workspace
 
@@ -32,12 +31,6 @@ Steps = Callable[[Engine, Sequence[Kept], Sequence[Kept]], Query]
 def capped(df: DataFrame, rows: int, problem: str) -> DataFrame:
     """An input that may fail with `problem` once it has more than so many rows."""
     return df.where(within_cap(rows, problem))
-
-
-def _driver_heap_bytes(spark: SparkSession) -> int:
-    """Spark's default, if the platform does not tell."""
-    size = re.fullmatch(r"(\d+)([kmgt]?)b?", (settings.setting(spark, "spark.driver.memory") or "").lower())
-    return int(size[1]) << 10 * " kmgt".index(size[2] or "m") if size else 1 << 30
 
 
 @dataclass
@@ -79,7 +72,7 @@ class TableJob:
                 # an object for each element of an array.
                 share = 32 if self.gives_arrays else 8
                 engine.limit_result(
-                    _driver_heap_bytes(self.spark) / share, f"1/{share} of spark.driver.memory"
+                    settings.driver_heap_bytes(self.spark) / share, f"1/{share} of spark.driver.memory"
                 )
                 return steps(engine, edges, others)
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from pyspark.sql import SparkSession
 
-from sqlgraph.spark.failures import SPARK_ERRORS
+from sqlgraph.spark.settings import driver_heap_bytes
 
 _ASSUMED_MEMORY = 8 << 30
-_DEFAULT_HEAP = 1 << 30  # Spark's.
 # A heap may be allowed more than there is, and never grow so far. YARN leaves an eleventh beside one.
 _LEAST_SHARE_BESIDE_THE_JVM = 1 / 16
 _USUAL_MOUNT = Path("/sys/fs/cgroup")
@@ -52,12 +50,7 @@ def _heap_bytes_here(spark: SparkSession) -> int:
     # PySpark sets this variable when it starts a Connect server of its own.
     if type(spark).__module__.startswith("pyspark.sql.connect") and "SPARK_LOCAL_REMOTE" not in os.environ:
         return 0
-    heap = None
-    with suppress(*SPARK_ERRORS):  # A platform may hide its configuration.
-        heap = spark.conf.get("spark.driver.memory", None)
-    heap = heap or os.environ.get("SPARK_DRIVER_MEMORY", "")
-    size = re.fullmatch(r"(\d+)([kmgt]?)b?", heap.strip().lower())
-    return int(size[1]) << 10 * " kmgt".index(size[2] or "m") if size else _DEFAULT_HEAP
+    return driver_heap_bytes(spark, os.environ.get("SPARK_DRIVER_MEMORY", ""))
 
 
 def _control_groups(controller: str) -> list[Path]:

@@ -31,6 +31,13 @@ def max_result_bytes(spark: SparkSession) -> float:
     return int(size[1]) << 10 * " kmgtp".index(size[2] or " ") or float("inf")
 
 
+def driver_heap_bytes(spark: SparkSession, otherwise: str = "") -> int:
+    """`otherwise` is the size to take if the platform does not tell."""
+    heap = setting(spark, "spark.driver.memory") or otherwise
+    size = re.fullmatch(r"(\d+)([kmgt]?)b?", heap.strip().lower())
+    return int(size[1]) << 10 * " kmgt".index(size[2] or "m") if size else 1 << 30  # Spark's default.
+
+
 def max_task_bytes(spark: SparkSession) -> float:
     """The most bytes of Arrow that one task should carry. As Spark's rows they can take thrice that."""
     if re.fullmatch(r"local(\[.*\])?", setting(spark, "spark.master") or ""):

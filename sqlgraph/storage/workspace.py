@@ -25,6 +25,7 @@ from sqlgraph.spark.interrupts import in_use
 from sqlgraph.spark.names import distinct_plan, named, positional, unique_name
 from sqlgraph.spark.steadiness import may_change
 from sqlgraph.storage import client_copies
+from sqlgraph.storage.limits import exceeded_limit
 from sqlgraph.storage.planning import TINY_BYTES, Planner
 from sqlgraph.storage.reliable import Storage, reliable_storage
 from sqlgraph.storage.resume import ResumeFolder
@@ -236,7 +237,7 @@ class Workspace:
             reason = f"the client cannot hold the type of the column {column!r}"
         else:
             found = self.measured(df)
-            reason = client_copies.exceeded_limit(self.spark, self.options, found.rows, found.bytes)
+            reason = exceeded_limit(self, found.rows, found.bytes)
         if reason is not None:
             raise SqlGraphError(
                 f"{self.name} needs a place for working rows: this session has no local checkpoints, and "

@@ -15,7 +15,6 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.limits import memory_budget
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.kernels import partitions as kernel
 from sqlgraph.kernels.numbering import Positions
@@ -24,6 +23,7 @@ from sqlgraph.spark import capabilities, settings
 from sqlgraph.spark.templates import run_template
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.shipping import in_partitions
+from sqlgraph.storage.limits import memory_budget
 from sqlgraph.storage.planning import FEW_PARTITIONS
 from sqlgraph.storage.stored import Stored
 from sqlgraph.storage.workspace import Workspace

@@ -14,7 +14,6 @@ from pyspark.sql import functions as F
 
 from sqlgraph.caching.cache import Prepared
 from sqlgraph.engines.arrays.vertex_index import VertexIndex
-from sqlgraph.engines.limits import memory_budget
 from sqlgraph.engines.reader import GraphReader
 from sqlgraph.engines.spark.numbers import number_ids, numbered_ends
 from sqlgraph.kernels.numbering import Positions, number_vertices
@@ -23,6 +22,7 @@ from sqlgraph.kernels.sparse import Floats, Matrix, undirected_weights
 from sqlgraph.spark import machine
 from sqlgraph.spark.transfer.arrow import to_arrow
 from sqlgraph.spark.transfer.arrow_types import arrow_type
+from sqlgraph.storage.limits import memory_budget
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.tables.dangling import MissingEndpoints
 from sqlgraph.values.types import arrow_orders_like_spark

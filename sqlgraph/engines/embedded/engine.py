@@ -16,12 +16,12 @@ from sqlgraph.engines.embedded.database import Database
 from sqlgraph.engines.embedded.translator import Table, Translated, Translator
 from sqlgraph.engines.embedded.widths import most_elements_sql, working_bytes
 from sqlgraph.engines.interface import Engine, Kept, Metrics
-from sqlgraph.engines.limits import exceeded_limit, memory_budget
 from sqlgraph.engines.progress import Progress
 from sqlgraph.engines.spark.joins import size_of
 from sqlgraph.expressions.queries import Frames, Query, Update
 from sqlgraph.spark.names import positional
 from sqlgraph.spark.transfer.arrow import from_arrow, to_arrow
+from sqlgraph.storage.limits import exceeded_limit, memory_budget
 from sqlgraph.storage.workspace import Workspace
 from sqlgraph.translation import Untranslatable, for_duckdb, from_duckdb, refuse_shadowed_functions
 from sqlgraph.values.schemas import holds, schema_of

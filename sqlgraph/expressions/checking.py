@@ -18,7 +18,7 @@ from pyspark.sql import types as T
 from sqlgraph.errors import SqlGraphError
 from sqlgraph.expressions.columns import matching, require_unused
 from sqlgraph.spark.failures import explained
-from sqlgraph.spark.names import column
+from sqlgraph.spark.names import column, printed
 from sqlgraph.spark.transfer.absence import ArrowFrame
 from sqlgraph.values.schemas import schema_of
 from sqlgraph.values.types import nullable
@@ -201,7 +201,7 @@ def split_ordering(key: str) -> tuple[str, bool, bool]:
 
 
 def _invalid(argument: str, expression: Expression) -> str:
-    return f"{argument} {expression!r} is not valid"
+    return f"{argument} {printed(expression)} is not valid"
 
 
 def _tokens(text: str) -> list[Token] | None:

@@ -30,7 +30,7 @@ from sqlgraph.expressions.terms import Cast, Ref, Value, When, value_column
 from sqlgraph.pregel.definition import Definition
 from sqlgraph.pregel.superstep import SuperstepQueries, WorkingNames
 from sqlgraph.spark.failures import SPARK_ERRORS
-from sqlgraph.spark.names import named
+from sqlgraph.spark.names import named, printed
 from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.triplets.join import Side, TripletJoin
 from sqlgraph.triplets.messages import MERGE_HINT
@@ -218,7 +218,7 @@ class Checked:
         clauses = Select(items=(*items_of(after or {}), Item(expression, "sqlgraph_value")), group_by=keys)
         rows = Shaped(partial(self._read_of, source)) if hint == TRIPLET_HINT else Frame(source)
         self.typed.append(
-            Typed(f"{argument} {expression!r}", kind, Selected(rows, clauses), expression, read_as)
+            Typed(f"{argument} {printed(expression)}", kind, Selected(rows, clauses), expression, read_as)
         )
         self._uses.append(_Use(argument, expression, source, group_by, columns))
         return kind

@@ -42,6 +42,14 @@ def column(name: str) -> Column:
     return F.col(quote(name))
 
 
+def printed(expression: object) -> str:
+    """A string or a Column, for a message. Spark 3.5's Connect client cannot print one made with F.expr."""
+    try:
+        return repr(expression)
+    except TypeError:
+        return "Column<'expr(...)'>"
+
+
 def named(values: Mapping[str, Column]) -> list[Column]:
     """Name columns anew for each query. In Spark 3.5 an alias that is used twice is one attribute."""
     return [value.alias(name) for name, value in values.items()]

@@ -10,6 +10,7 @@ import re
 from pyspark.sql import DataFrame
 
 from sqlgraph.spark import internals
+from sqlgraph.spark.names import printed
 from sqlgraph.spark.templates import run_sql
 
 
@@ -85,7 +86,7 @@ def is_random(df: DataFrame) -> bool:
 
 def expression_may_change(expression: object) -> bool:
     """The same for a user's SQL string or Column."""
-    text = expression if isinstance(expression, str) else repr(expression).removeprefix("Column")
+    text = expression if isinstance(expression, str) else printed(expression).removeprefix("Column")
     return bool(_DOUBTFUL.search(text)) or not _STEADY_WORDS.issuperset(_CALLED.findall(text.lower()))
 
 

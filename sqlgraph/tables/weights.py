@@ -16,7 +16,7 @@ from pyspark.sql import types as T
 from sqlgraph.errors import SqlGraphError, listing
 from sqlgraph.expressions.checking import Expression, as_column, checked_type
 from sqlgraph.expressions.columns import matching
-from sqlgraph.spark.names import column
+from sqlgraph.spark.names import column, printed
 from sqlgraph.tables.standard import GraphTables
 from sqlgraph.tables.validation import example_row
 from sqlgraph.values.schemas import schema_of
@@ -45,7 +45,7 @@ class Weight:
             data_type = schema_of(edges)[self.name].dataType
         if not isinstance(data_type, T.NumericType | T.NullType):
             raise SqlGraphError(
-                f"{argument} {given!r} must be a number, but is {data_type.simpleString()}"
+                f"{argument} {printed(given)} must be a number, but is {data_type.simpleString()}"
                 f"{self._first_text(tables.client_edges)}. Convert it first."
             )
         is_exact = exact and isinstance(data_type, T.IntegralType | T.DecimalType)
@@ -84,8 +84,8 @@ class Weight:
         src, dst, weight = example_row(edges.where(self.is_bad()))[0]
         wanted = "a finite number" if self.signed else "finite and not negative"
         raise SqlGraphError(
-            f"{self._argument} {self._given!r} is {'NULL' if weight is None else weight} on the edge from "
-            f"{src!r} to {dst!r}. It must be {wanted}: correct or filter out such edges."
+            f"{self._argument} {printed(self._given)} is {'NULL' if weight is None else weight} on the edge "
+            f"from {src!r} to {dst!r}. It must be {wanted}: correct or filter out such edges."
         )
 
     def _first_text(self, edges: pa.Table | None) -> str:

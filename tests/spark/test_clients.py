@@ -20,7 +20,7 @@ EDGES = [(1, 2, 3.0), (1, 3, 1.0), (3, 2, 1.0)]
 
 
 def test_columns_as_arguments():
-    g = graph(EDGES).map_edges(twice=F.col("weight") * 2).subgraph(F.col("id") < 9, F.col("edge.twice") < 5)
+    g = graph(EDGES).map_edges(twice=F.expr("weight") * 2).subgraph(F.col("id") < 9, F.col("edge.twice") < 5)
     assert by_id(g.aggregate_messages(F.col("edge.twice"), agg=F.sum("msg"))) == {2: 2.0, 3: 2.0}
     assert rows(g.match("(a)->(b)", [F.col("a.id")], F.col("b.id") == 2)) == bag([(3,)])
     assert rows(g.triplet_query().where(F.col("src.id") == 1).select(F.col("dst.id")).to_df()) == bag([(3,)])

@@ -92,7 +92,8 @@ def test_a_lost_file_is_an_error(tmp_path, compute):
     ("refused", "checkpoint", "tables"),
     [
         (["can_replan", "can_persist"], "local", 0),
-        (["can_replan", "can_persist", "can_checkpoint_locally", "can_bind_dataframes"], "auto", 1),
+        (["can_replan", "can_persist", "can_checkpoint_locally", "can_bind_dataframes"], "auto", 0),
+        (["can_replan", "can_persist", "can_checkpoint_locally", "can_bind_dataframes"], "table", 1),
     ],
 )
 def test_falls_back_on_what_the_platform_allows(spark, refuse, refused, checkpoint, tables):

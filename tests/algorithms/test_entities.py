@@ -8,7 +8,7 @@ import pytest
 from pyspark.sql import functions as F
 
 import sqlgraph as sg
-from tests.support import bag, by_id, chain, graph, multigraph, rows, table
+from tests.support import bag, by_id, graph, multigraph, rows, table
 
 RECORDS = "n bigint, email string, name string, zip int, phones array<string>"
 
@@ -231,7 +231,7 @@ def test_cuts_of_many_small_graphs_and_a_long_chain():
     assert rows(sg.bridges(g, simple=True)) == bag(
         way for a, b in nx.bridges(model) for way in ((a, b), (b, a))
     )
-    assert sg.bridges(graph(chain(3)).undirected()).collect() == []
+    assert sg.bridges(graph([(0, 1), (1, 0)])).collect() == []
 
 
 @pytest.mark.in_ci(seed=1)

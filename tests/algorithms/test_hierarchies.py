@@ -66,7 +66,7 @@ def test_hierarchy(seed):
 @pytest.mark.sample
 def test_a_table_of_parents_from_pandas():
     staff = pd.DataFrame({"id": [1, 2, 3, 4], "parent": [None, 1, 3, 9], "depth": [5, 6, 7, 8]})
-    g = sg.Graph.from_parents(staff)
+    g = sg.Graph.from_parents(staff, dangling="keep")
     assert rows(g.edges) == bag([(1, 2), (9, 4)])
     with pytest.raises(sg.SqlGraphError, match=re.escape("pass output={'depth': 'another'}")):
         sg.hierarchy(g)

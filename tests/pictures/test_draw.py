@@ -36,7 +36,10 @@ def browser():
 def test_in_a_browser_with_no_network(browser, tmp_path, in_a_cell):
     people = table("id int, name string", [(1, HOSTILE), (2, "bob")]).toDF("id", "<b>name</b>")
     picture = sg.draw(
-        sg.Graph(people, graph([(1, 2), (2, 3), (3, 3)]).edges), "<b>name</b>", "pagerank", "<b>name</b>"
+        sg.Graph(people, graph([(1, 2), (2, 3), (3, 3)]).edges, dangling="keep"),
+        "<b>name</b>",
+        "pagerank",
+        "<b>name</b>",
     )
     path, requests, errors = tmp_path / "picture.html", [], []
     if in_a_cell:

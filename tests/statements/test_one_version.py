@@ -57,10 +57,11 @@ def test_steady_ctes_stay_lazy():
 
 
 def test_a_table_that_no_algorithm_reads_stays_lazy(spark):
-    table("src int, dst int", [(1, 2)]).createOrReplaceTempView("links")
-    spark.sql("CREATE OR REPLACE TEMP VIEW names AS SELECT 1 AS id, 'ann' AS name")
+    table("src int, dst int", [(1, 2)]).createOrReplaceTempView("lazy_links")
+    spark.sql("CREATE OR REPLACE TEMP VIEW lazy_names AS SELECT 1 AS id, 'ann' AS name")
     found = sg.sql(
-        "WITH e AS (TABLE links) SELECT name FROM connected_components(graph(e)) JOIN names USING (id)"
+        "WITH e AS (TABLE lazy_links) "
+        "SELECT name FROM connected_components(graph(e)) JOIN lazy_names USING (id)"
     )
     assert "ann" in plan(found)
 

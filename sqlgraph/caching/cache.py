@@ -103,10 +103,12 @@ class GraphCache:
             self.partitions = max(2, work.planner.partitions(self.edges.rows))
             vertices = source.completed(source.vertices, self.edges.df, read_apart=True)
             self.vertices: Stored = work.keep(vertices, self.generation, self._by_id)
+            dropped = source.dropped_ids
             tables = source.derived(
                 vertices=self.vertices.df,
                 edges=self.edges.df,
                 listed=self._accepted_ids(source),
+                dropped_ids=None if dropped is None else work.keep(dropped.distinct(), self.generation).df,
                 is_placed=source.placement is not None,
                 cache=self,
                 changed=frozenset(),

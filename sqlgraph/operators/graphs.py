@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -20,7 +21,7 @@ from sqlgraph.tables.keys import ENDS, ID
 from sqlgraph.tables.partitioning import Placement, Strategy
 from sqlgraph.tables.properties import Expressions, Join
 from sqlgraph.tables.standard import GraphTables
-from sqlgraph.tables.symmetry import Symmetry, unpaired
+from sqlgraph.tables.symmetry import both_ways, unpaired
 from sqlgraph.tables.validation import Check
 from sqlgraph.triplets.join import joined_triplets, needed_triplets
 from sqlgraph.values.types import arrow_orders_like_spark
@@ -47,9 +48,10 @@ def join_vertices(tables: GraphTables, table: Input, on: str, exprs: Expressions
 
 
 def map_edges(tables: GraphTables, exprs: Expressions) -> GraphTables:
-    return tables.derived(
-        edges=properties.mapped(tables.edges, ENDS, exprs), symmetry=_after(tables, exprs.values())
-    )
+    def mapped(given: GraphTables) -> DataFrame:
+        return properties.mapped(given.edges, ENDS, exprs)
+
+    return tables.derived(**_with_edges(tables, exprs.values(), mapped))
 
 
 def drop_edge_properties(tables: GraphTables, names: Sequence[str]) -> GraphTables:
@@ -60,29 +62,36 @@ def map_triplets(tables: GraphTables, exprs: Expressions) -> GraphTables:
     exprs = {name: padding_ignored(expression, tables.chars) for name, expression in exprs.items()}
     values = properties.new_values(joined_triplets(tables, tables.all_fields), ENDS, exprs, TRIPLET_HINT)
     old = {name: F.col("edge")[name] for name in tables.edges.columns}
-    # Spark pushes no later filter through explode, to compute a value for vertices that have no edge.
-    new = F.struct(*named(values)).alias("new")
-    rows = _with_whole_edges(tables, list(exprs.values())).select("edge", new)
-    rows = rows.select("edge", F.explode(F.array("new")).alias("new"))
-    edges = rows.select(
-        *properties.assigned(old, {name: F.col("new")[name] for name in values}, tables.spark)
-    )
-    symmetry = _after(tables, exprs.values())
-    return tables.derived(edges=edges, is_placed=tables.placement is not None, symmetry=symmetry)
+
+    def mapped(given: GraphTables) -> DataFrame:
+        # Spark pushes no later filter through explode, to compute a value for vertices that have no edge.
+        new = F.struct(*named(values)).alias("new")
+        rows = _with_whole_edges(given, list(exprs.values())).select("edge", new)
+        rows = rows.select("edge", F.explode(F.array("new")).alias("new"))
+        return rows.select(
+            *properties.assigned(old, {name: F.col("new")[name] for name in values}, tables.spark)
+        )
+
+    changes = {"is_placed": tables.placement is not None} | _with_edges(tables, exprs.values(), mapped)
+    return tables.derived(**changes)
 
 
 def filtered(tables: GraphTables, vertices: Expression | None, edges: Expression | None) -> GraphTables:
     """The first half of `subgraph`. Where it removes vertices, `induced` must follow."""
-    kept_vertices, kept_edges = tables.all_vertices(), tables.edges
+    kept, changes = tables.all_vertices(), {"edges": tables.edges}
     if edges is not None:
-        edges = padding_ignored(edges, tables.chars)
+        wanted = padding_ignored(edges, tables.chars)
         condition = checked_condition(
-            joined_triplets(tables, tables.all_fields), edges, "edges", TRIPLET_HINT
+            joined_triplets(tables, tables.all_fields), wanted, "edges", TRIPLET_HINT
         )
-        kept_edges = _with_whole_edges(tables, [edges]).where(condition).select("edge.*")
+        changes = _with_edges(
+            tables,
+            [wanted],
+            lambda given: _with_whole_edges(given, [wanted]).where(condition).select("edge.*"),
+        )
     if vertices is not None:
-        kept_vertices = properties.filtered(kept_vertices, vertices, "vertices")
-    return tables.restructured(kept_vertices, kept_edges, symmetry=_after(tables, [edges]))
+        kept = properties.filtered(kept, vertices, "vertices")
+    return tables.restructured(kept, **changes)
 
 
 def remove_self_loops(tables: GraphTables) -> GraphTables:
@@ -124,8 +133,10 @@ def undirected(tables: GraphTables) -> GraphTables:
 
 
 def group_edges(tables: GraphTables, aggregates: Expressions) -> GraphTables:
-    edges = properties.grouped(tables.edges, ENDS, aggregates)
-    return tables.restructured(None, edges, symmetry=_after(tables, aggregates.values()))
+    def grouped(given: GraphTables) -> DataFrame:
+        return properties.grouped(given.edges, ENDS, aggregates)
+
+    return tables.restructured(None, **_with_edges(tables, aggregates.values(), grouped))
 
 
 def remove_isolated_vertices(tables: GraphTables) -> GraphTables:
@@ -153,13 +164,20 @@ class _JoinToAll(Join):
         return self._tables.with_properties(keyed, self._tables.vertices)
 
 
-def _after(tables: GraphTables, expressions: Iterable[Expression | None]) -> Symmetry:
-    """An expression that is steady and reads neither end gives an edge's two directions the same."""
+def _with_edges(
+    tables: GraphTables,
+    expressions: Iterable[Expression | None],
+    make: Callable[[GraphTables], DataFrame],
+) -> dict[str, Any]:
+    """The `edges` that `make` gives by these expressions, and their `symmetry`."""
     given = [expression for expression in expressions if expression is not None]
     if tables.symmetry != "undirected":
-        return tables.symmetry
-    reads_ends = columns_read(given, ENDS) or set(ENDS) & set(tables.all_fields.narrowed(given).edge)
-    return "doubtful" if reads_ends or any(map(expression_may_change, given)) else "undirected"
+        return {"edges": make(tables), "symmetry": tables.symmetry}
+    if columns_read(given, ENDS) or set(ENDS) & set(tables.all_fields.narrowed(given).edge):
+        return {"edges": make(tables), "symmetry": "doubtful"}
+    if any(map(expression_may_change, given)):  # An undirected edge gets one value of rand().
+        return {"edges": both_ways(make(tables.with_each_edge_once())), "is_placed": False}
+    return {"edges": make(tables)}
 
 
 def _with_vertices(

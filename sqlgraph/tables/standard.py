@@ -22,7 +22,7 @@ from sqlgraph.spark.names import column, unused_name
 from sqlgraph.spark.steadiness import is_random
 from sqlgraph.spark.templates import run_template
 from sqlgraph.spark.versions import together
-from sqlgraph.tables.dangling import Dangling, chosen_rule
+from sqlgraph.tables.dangling import Dangling, chosen_rule, ids_outside
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import (
     ENDS,
@@ -77,6 +77,8 @@ class GraphTables:
     """The ids that algorithms accept, if an operator may have added other endpoints to `vertices`."""
     before_dropping: GraphTables | None = None
     """These tables with their dangling edges, if `dangling="drop"` has just removed those."""
+    dropped_ids: DataFrame | None = None
+    """The missing endpoints whose edges it has removed, from these tables or from an ancestor."""
     symmetry: Symmetry = "directed"
     placement: Placement | None = None
     is_placed: bool = False
@@ -179,12 +181,13 @@ class GraphTables:
 
     def without_dangling(self) -> GraphTables:
         edges = run_template(self.spark, "subgraph", vertices=self.vertices, edges=self.edges)
-        tables = self.restructured(None, edges, is_complete=True)
+        dropped = ids_outside(self.edges.selectExpr("stack(2, src, dst) AS id"), self.vertices)
+        tables = self.restructured(None, edges, is_complete=True, dropped_ids=dropped)
         return replace(tables, check=replace(tables.check, edge_id=self.check.edge_id), before_dropping=self)
 
     def restructured(self, vertices: DataFrame | None, edges: DataFrame, **changes: Any) -> GraphTables:
         """The same for an operator that adds, removes or turns something, and so shares no structure."""
-        return self.derived(vertices=vertices, edges=edges, cache=None, is_placed=False, **changes)
+        return self.derived(vertices=vertices, edges=edges, cache=None, **changes | {"is_placed": False})
 
     def settled(self, snapshot: Snapshot, before: GraphTables) -> GraphTables:
         """The same, with a snapshot of each table that is not one of the settled tables `before`."""

@@ -7,7 +7,8 @@ from typing import Literal
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from sqlgraph.spark.names import positional, quote
+from sqlgraph.spark.names import positional, quote, unused_name
+from sqlgraph.tables.properties import turned
 from sqlgraph.values.comparing import comparable
 from sqlgraph.values.schemas import schema_of
 
@@ -18,6 +19,15 @@ Symmetry = Literal["directed", "undirected", "doubtful"]
 def one_way(edges: DataFrame) -> DataFrame:
     """Each undirected edge once. An edge with a NULL end stays, for the check of the keys to find."""
     return edges.where("NOT coalesce(src > dst, FALSE)")
+
+
+def both_ways(edges: DataFrame) -> DataFrame:
+    """The reverse of `one_way`. It reads each row once, so the two directions get the same random values."""
+    is_turned = unused_name("is_turned", edges.columns)
+    copies = edges.select(
+        "*", F.expr("explode(if(src <> dst, array(FALSE, TRUE), array(FALSE)))").alias(is_turned)
+    )
+    return turned(copies, F.col(is_turned)).drop(is_turned)
 
 
 def unpaired(edges: DataFrame) -> DataFrame:

@@ -103,6 +103,12 @@ def test_previous_follows_the_same_rule():
         7: 2,
         8: 2,
     }
+    for g in (records("drop", stale).reverse(), records("drop", stale).cache()):
+        with pytest.raises(
+            sg.SqlGraphError, match=r"removed the edges of [78], which is a vertex of the prev"
+        ):
+            sg.connected_components(g, previous=previous)
+        g.unpersist()
 
 
 def test_previous_with_a_deleted_record_is_refused():

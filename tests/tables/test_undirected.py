@@ -55,6 +55,7 @@ def test_louvain_weighs_a_self_loop_as_an_edge():
         (lambda g: g.subgraph(edges="src.side = dst.side").map_triplets(m="map(1, src.id + dst.id)"), True),
         (lambda g: g.mask(g.subgraph(edges="edge.src + edge.dst > 1")).undirected(), True),
         (lambda g: sg.neighborhood(g, [0], 1).partition_by("EdgePartition1D", 2), True),
+        (lambda g: g.map_edges(r="uuid()").subgraph(edges="rand() < 0.9").group_edges(r="first(r)"), True),
         (lambda g: g.map_triplets(gap="src.id - dst.id"), False),
         (lambda g: g.subgraph(edges="edge.src < edge.dst"), False),
         (lambda g: g.canonical(), False),

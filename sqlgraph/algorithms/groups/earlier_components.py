@@ -77,8 +77,22 @@ def _joined(tables: GraphTables, earlier: Input, id: str, component: str) -> Gra
         earlier.null_check(component, _ROLE),
         partial(_require_own_components, pairs),
     )
+    if tables.dropped_ids is not None:
+        dropped = tables.dropped_ids.select(key_value(keys[0], *form, "id").alias("id"))
+        checks += (partial(_require_no_lost_edge, dropped, pairs),)
     defaults = {matching(name, vertices.columns) or name: value for name, value in tables.defaults.items()}
     return replace(whole, defaults=defaults, earlier_checks=checks, is_rehearsal=is_rehearsal)
+
+
+def _require_no_lost_edge(dropped: DataFrame, pairs: DataFrame) -> None:
+    """After an operator or cache(), the edges that were dropped cannot be put back."""
+    with explained(f"Could not read the {_ROLE}"):
+        lost = example_row(dropped.join(pairs.selectExpr("src AS id"), "id", "left_semi"))
+    for (id,) in lost:
+        raise SqlGraphError(
+            f'dangling="drop" has removed the edges of {shown(id)}, which is a vertex of the {_ROLE}. '
+            "Give the graph as it was built, with no operator or cache(), or add the old vertices to it."
+        )
 
 
 def _require_own_components(pairs: DataFrame) -> None:

@@ -135,7 +135,7 @@ ALGORITHMS = {
     "bridges": lambda g, _: sg.bridges(g),
     "stable_ids": lambda g, _: sg.stable_ids(
         sg.connected_components(sg.link_records(g.vertices, "n % 2")).withColumnRenamed("component", "label"),
-        g.vertices.where("n = 1").selectExpr("id", "7 AS entity"),
+        g.vertices.where("n = 1").selectExpr("id", "7 AS entity", "7 AS highest_entity"),
         "label",
         options=g.options,
     ),

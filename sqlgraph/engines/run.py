@@ -45,6 +45,7 @@ from sqlgraph.tables.weights import Weight
 from sqlgraph.values.literals import literal
 from sqlgraph.values.padding import padded, width_of
 from sqlgraph.values.schemas import schema_of
+from sqlgraph.values.sizes import is_fixed_width
 from sqlgraph.values.types import arrow_orders_like_spark
 
 Steps = Callable[[Engine, HeldGraph], Query]
@@ -199,7 +200,7 @@ class Run:
         if not set(vertices.columns) <= set(values.columns):
             if (listed := self.reader.given_vertices) is not None and work.planner.is_small(listed.bytes):
                 vertices = vertices.hint("broadcast")
-            result = self._joined_result(self.tables.with_properties(values, vertices))
+            result = self._joined_result(self.tables.with_properties(values, vertices), self._result_bytes())
         else:
             result = self._lasting(values)
         self.tables.check.verdict.passed_at(self._version)
@@ -243,9 +244,22 @@ class Run:
         is_constant = self._is_from_client and arrow_orders_like_spark(self.tables.id_type)
         return self._work.client_result(rows) if is_constant else self._joined_result(rows)
 
-    def _joined_result(self, rows: DataFrame) -> DataFrame:
-        """`rows` read working data."""
-        return self._work.result(rows) if self._has_left_the_client else self._work.joined_client_result(rows)
+    def _joined_result(self, rows: DataFrame, size: int | None = None) -> DataFrame:
+        """`rows` read working data. `size` is about their bytes."""
+        return (
+            self._work.result(rows)
+            if self._has_left_the_client
+            else self._work.joined_client_result(rows, size)
+        )
+
+    def _result_bytes(self) -> int | None:
+        """About those of the vertices with the new columns, if these hold only ids and short values."""
+        task, listed = self._task, self.reader.given_vertices
+        others = [kind for name, kind in task.columns.items() if name not in task.id_columns]
+        if listed is None or self.tables.keeps_dangling or not all(map(is_fixed_width, others)):
+            return None
+        id_columns = 0 if is_fixed_width(self.tables.id_type) else len(task.id_columns)
+        return listed.bytes * (1 + id_columns) + 8 * listed.rows * len(task.columns)
 
     def _in_spark(
         self,

@@ -43,7 +43,10 @@ class _ClientWorkspace(Workspace):
     def result(self, df: DataFrame) -> DataFrame:
         return df
 
-    client_result = joined_client_result = result
+    client_result = result
+
+    def joined_client_result(self, df: DataFrame, size: int | None = None) -> DataFrame:
+        return df
 
 
 class _SparklessRun(Run):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from abc import ABCMeta
 from collections.abc import Collection, Sequence
@@ -168,7 +169,7 @@ def _usable(df: DataFrame, role: str) -> DataFrame:
 
 def _full_name(spark: SparkSession, name: str) -> str:
     """With its catalog and schema. A temporary view has none, and nor has a path, as in parquet.`/data`."""
-    if "/" not in name:
+    if "/" not in name and not re.fullmatch(r"\w+\.\w+\.\w+", name):
         with suppress(*REFUSALS):
             table = spark.catalog.getTable(name)
             if table.catalog and not table.isTemporary:

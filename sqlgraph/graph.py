@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 
-from sqlgraph.caching.cache import GraphCache, checked_level
+from sqlgraph.caching.cache import checked_level
 from sqlgraph.caching.recipe import Ingredient, Recipe
 from sqlgraph.engines.repeating import repeated_after_a_setback
 from sqlgraph.errors import SqlGraphError, did_you_mean
@@ -580,11 +580,7 @@ class Graph:
         Returns:
             This graph.
         """
-        level = checked_level(storage_level)
-        with self._recipe.lock:
-            if self._recipe.cache is None:
-                self._recipe.cache = GraphCache(self._spark, self._recipe.settled, self._options, level)
-                self._recipe.forget()
+        repeated_after_a_setback(self._recipe.start_caching)(self._options, checked_level(storage_level))
         return self
 
     def unpersist(self) -> Graph:

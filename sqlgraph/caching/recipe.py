@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any, TypeAlias
 
+from pyspark import StorageLevel
 from pyspark.sql import DataFrame
 
 from sqlgraph.caching.cache import GraphCache
@@ -69,6 +71,8 @@ class Recipe:
 
     def watch(self, tables: GraphTables, version: Version | None = None) -> Check:
         """A check that the tables still have the files of now. Once it fails, calls snapshot every table."""
+        if self._has_busy_table:
+            return lambda: None
         files = files_of(*tables.changeable) if version is None else version.files
 
         def require_unchanged() -> None:
@@ -138,7 +142,18 @@ class Recipe:
                 made[pending.pop()] = follow(recipe, made)
         return made[self]
 
-    def forget(self) -> None:
+    def start_caching(self, options: Options, level: StorageLevel | None) -> None:
+        with self.lock, ExitStack() as unless_it_fails:
+            if self.cache is None:
+                require_unchanged = self.watch(self.current())
+                cache = GraphCache(self.spark, self.settled, options, level)
+                unless_it_fails.callback(cache.release)
+                require_unchanged()
+                unless_it_fails.pop_all()
+                self.cache = cache
+                self._forget()
+
+    def _forget(self) -> None:
         """Let go of the tables that led here, which may hold on to caches that are about to be freed."""
         pending = [self]
         while pending:

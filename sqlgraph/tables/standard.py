@@ -156,9 +156,9 @@ class GraphTables:
         """The ids in `all_vertices` that algorithms accept. None if that is known of them all."""
         return self.listed if self.is_complete or self.keeps_dangling else self.vertices.select("id")
 
-    @cached_property
+    @property
     def is_undirected(self) -> bool:
-        """It may start a job."""
+        """It may start a job, each time, since the tables may have changed."""
         if self.symmetry != "doubtful" or self.is_rehearsal:
             return self.symmetry == "undirected"
         with explained("Could not read the graph"):

@@ -97,7 +97,7 @@ def test_a_lazy_result_reads_one_version_of_a_random_source(spark):
     assert set(g.subgraph("kept").triplets.select("src.kept", "dst.kept").collect()) == {(True, True)}
 
 
-@pytest.mark.parametrize("call", ["hierarchy", "to_networkx", "write"])
+@pytest.mark.parametrize("call", ["hierarchy", "to_networkx", "write", "cache"])
 def test_a_table_that_is_written_between_two_reads(spark, name, monkeypatch, tmp_path, call):
     """Row 3 arrives after the edges were read. Among new vertices and old edges it would be a root."""
     spark.sql(f"CREATE TABLE {name} USING parquet AS VALUES (1, NULL), (2, 1) AS t (id, parent)")
@@ -105,20 +105,24 @@ def test_a_table_that_is_written_between_two_reads(spark, name, monkeypatch, tmp
     owner, read = {
         "hierarchy": (sqlgraph.engines.reader, "to_arrow"),
         "to_networkx": (type(g.edges), "collect"),
+        "cache": (type(g.edges), "localCheckpoint"),
         "write": (type(g.edges.write), "parquet"),
     }[call]
     original = getattr(owner, read)
 
-    def read_and_insert(rows, *path):
-        result = original(rows, *path)
-        has_edges = str(path[0]).endswith("edges") if path else rows.columns == ["src", "dst"] and len(result)
+    def read_and_insert(rows, *path, **how):
+        result = original(rows, *path, **how)
+        has_edges = (
+            str(path[0]).endswith("edges") if path else rows.columns == ["src", "dst"] and result != []
+        )
         while has_edges and inserts:
             spark.sql(inserts.pop())
         return result
 
     monkeypatch.setattr(owner, read, read_and_insert)
-    if call == "hierarchy":
-        found = by_id(sg.hierarchy(g), "depth")
+    if call in ("hierarchy", "cache"):
+        found = by_id(sg.hierarchy(g.cache() if call == "cache" else g), "depth")
+        g.unpersist()
     else:
         g = g if call == "to_networkx" else (g.write(tmp_path), sg.read_graph(tmp_path))[1]
         tree = sg.to_networkx(g)

@@ -15,7 +15,7 @@ from sqlgraph.expressions.checking import is_column
 from sqlgraph.options import Options
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.internals import is_connect, unbound
-from sqlgraph.spark.steadiness import expression_may_change, may_change
+from sqlgraph.spark.steadiness import expression_may_change
 from sqlgraph.spark.versions import Version, files_of
 from sqlgraph.storage.stored import TableChanged
 from sqlgraph.storage.workspace import Workspace
@@ -105,9 +105,8 @@ class Recipe:
 
         def settled_input(given: Input) -> Input:
             if given not in inputs:
-                now = inputs[given] = given.current()
-                if now.on_client is None and (every or may_change(now.df)):
-                    inputs[given] = Input(snapshot(now.df), checks=now.checks)
+                inputs[given] = (now := given.current()).settled(snapshot, every)
+                if inputs[given] is not now:
                     unsettled.add(given)
             return inputs[given]
 

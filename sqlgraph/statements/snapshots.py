@@ -163,7 +163,7 @@ class Snapshots:
     def _taken(self, df: DataFrame, *, is_result: bool = False) -> DataFrame:
         options = changed(self._graphs_options, dict(self._context.options))
         with Workspace(self._context.spark, options, "The statement") as work:
-            take = work.joined_client_result if is_result and options.engine != "sql" else work.result
+            take = work.joined_client_result if is_result else work.result
             return take(df.toDF(*positional(len(df.columns)))).toDF(*df.columns)
 
 

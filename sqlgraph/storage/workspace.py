@@ -199,12 +199,12 @@ class Workspace:
         return df if (constant := self.constant(df)) is None else constant
 
     def joined_client_result(self, df: DataFrame, size: int | None = None) -> DataFrame:
-        """The same for those rows joined to working data. Unless they are many, no executor keeps them.
+        """Materialise a result that joins the client's rows to working data. A small one needs no executor.
 
         `size` is about their bytes, if that is known without a job.
         """
         most = min(_MOST_BYTES_IN_A_COPIED_RESULT, settings.max_result_bytes(self.spark) / 2)
-        if self.is_reliable or client_copies.untransferable(schema_of(df)):
+        if self.options.engine == "sql" or self.is_reliable or client_copies.untransferable(schema_of(df)):
             return self.result(df)
         if (self.measured(df).bytes if size is None else size) > most:
             return self.result(df)

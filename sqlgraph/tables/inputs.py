@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from abc import ABCMeta
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -23,6 +23,7 @@ from sqlgraph.spark.failures import REFUSALS, explained
 from sqlgraph.spark.internals import is_connect
 from sqlgraph.spark.names import quote
 from sqlgraph.spark.session import default_session
+from sqlgraph.spark.steadiness import may_change
 from sqlgraph.spark.templates import adopted
 from sqlgraph.spark.transfer.absence import NOTHING, NeedsSpark
 from sqlgraph.spark.transfer.arrow import from_arrow
@@ -80,6 +81,11 @@ class Input:
     @property
     def changeable(self) -> list[DataFrame]:
         return [self.df] if self.on_client is None else []
+
+    def settled(self, snapshot: Callable[[DataFrame], DataFrame], every: bool) -> Input:
+        """A snapshot if the rows may differ between reads, or with `every` if they are not the client's."""
+        needs_one = self.on_client is None and (every or may_change(self.df))
+        return Input(snapshot(self.df), checks=self.checks) if needs_one else self
 
     def padded(self, keys: Sequence[str], width: int | None) -> Input:
         """For a join to keys of this CHAR width, so that checks see the keys as the join will."""
@@ -169,12 +175,17 @@ def _usable(df: DataFrame, role: str) -> DataFrame:
 
 def _full_name(spark: SparkSession, name: str) -> str:
     """With its catalog and schema. A temporary view has none, and nor has a path, as in parquet.`/data`."""
-    if "/" not in name and not re.fullmatch(r"\w+\.\w+\.\w+", name):
-        with suppress(*REFUSALS):
-            table = spark.catalog.getTable(name)
-            if table.catalog and not table.isTemporary:
-                return ".".join(map(quote, [table.catalog, *(table.namespace or []), table.name]))
-    return name
+    needs_no_look_up = "/" in name or re.fullmatch(r"\w+\.\w+\.\w+", name)
+    return name if needs_no_look_up else ".".join(map(quote, permanent_parts(spark, name))) or name
+
+
+def permanent_parts(spark: SparkSession, name: str) -> list[str]:
+    """The catalog, schema and name of a permanent table or view. Empty for any other name."""
+    with suppress(*REFUSALS):
+        table = spark.catalog.getTable(name)
+        if table.catalog and not table.isTemporary:
+            return [table.catalog, *(table.namespace or []), table.name]
+    return []
 
 
 def matrix_tables(matrix: Any) -> tuple[pa.Table, pa.Table] | None:

@@ -18,9 +18,8 @@ from sqlgraph.patterns.graphs.reading import DeclaredTable, End, Reading
 from sqlgraph.patterns.syntax.own_names import opens_query
 from sqlgraph.patterns.syntax.parse_definition import GraphClause, Reference, TableClause
 from sqlgraph.patterns.syntax.tree import Output
-from sqlgraph.spark.failures import SPARK_ERRORS
 from sqlgraph.spark.names import name_sql, quote
-from sqlgraph.tables.inputs import Input, Table, as_input
+from sqlgraph.tables.inputs import Input, Table, as_input, permanent_parts
 
 Finder = Callable[[range], Callable[[], Table]]
 """From the tokens of a table, a way to get that table as it is now."""
@@ -171,11 +170,7 @@ class Definition:
 
 def permanent_name(spark: SparkSession, name: str) -> str | None:
     """In full and as SQL, if a permanent table or view has this name."""
-    with suppress(*SPARK_ERRORS):
-        found = spark.catalog.getTable(name)
-        if not found.isTemporary and found.catalog:
-            return ".".join(map(name_sql, [found.catalog, *(found.namespace or ()), found.name]))
-    return None
+    return ".".join(map(name_sql, permanent_parts(spark, name))) or None
 
 
 def _input(

@@ -16,7 +16,6 @@ from sqlgraph.expressions.select import Select, items_of
 from sqlgraph.patterns.graphs.model import ElementTable, Property, PropertyGraph, text_sql
 from sqlgraph.spark.failures import explained
 from sqlgraph.spark.names import quote
-from sqlgraph.spark.steadiness import may_change
 from sqlgraph.tables.inputs import Input
 from sqlgraph.tables.keys import ENDS, common_id_type, key_sql, referenced_width
 from sqlgraph.tables.standard import Snapshot
@@ -83,11 +82,7 @@ class Reading:
         return [df for given in self.inputs(graph) for df in given.changeable]
 
     def settled(self, graph: PropertyGraph, snapshot: Snapshot, every: bool) -> PropertyGraph:
-        def fixed(given: Input) -> Input:
-            needs_one = given.changeable and (every or may_change(given.df))
-            return Input(snapshot(given.df), checks=given.checks) if needs_one else given
-
-        return self.over(graph, list(map(fixed, self.inputs(graph))))
+        return self.over(graph, [given.settled(snapshot, every) for given in self.inputs(graph)])
 
     def graph(self) -> PropertyGraph:
         made: dict[str, ElementTable] = {}
